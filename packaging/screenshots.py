@@ -13,11 +13,11 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QSize, QTimer
 from PySide6.QtGui import QImage
 
-from formation_station.files.bundled import OPENING
+from formation_station.files.scenarios.bundled import OPENING
 from formation_station.ops.session import Session
 from formation_station.ops.show.show import Chapter
 from formation_station.ui.app import application
-from formation_station.ui.window import StationWindow
+from formation_station.ui.shell.window import StationWindow
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 PATIENCE_S = 300

@@ -14,7 +14,7 @@ import numpy as np
 
 from formation_core.safety.conjunction.encounter import Body, Encounter
 from formation_core.safety.conjunction.plane import disc_probability, encounter_plane
-from formation_station.ops.conjunctions import assess_cdm
+from formation_station.ops.outside.conjunctions import assess_cdm
 from tests.shared_files import SHARED
 
 

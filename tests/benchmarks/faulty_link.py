@@ -32,8 +32,8 @@ from formation_station.host.listener import Listener
 from formation_station.host.live_server import LiveServer
 from formation_station.host.state import StateFile
 from formation_station.link.certificates import make_certificates
-from formation_station.ops.jobs import InlineRunner
 from formation_station.ops.refusal import RefusedError
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.headless import open_headless
 from formation_station.studies.live import open_live
 from tests.station.live import audit

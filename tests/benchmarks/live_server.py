@@ -87,7 +87,7 @@ def window_pauses():
     from PySide6.QtCore import QEventLoop, QTimer
 
     from formation_station.ui.app import application
-    from formation_station.ui.window import StationWindow
+    from formation_station.ui.shell.window import StationWindow
 
     def run(least_s, until=lambda: True):
         loop, timer, began_s = QEventLoop(), QTimer(interval=33), time.monotonic()

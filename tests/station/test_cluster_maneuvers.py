@@ -12,10 +12,10 @@ from formation_core.formation.goals import Request
 from formation_core.planning.propose import propose
 from formation_station import api
 from formation_station.files.loading import load_setup
-from formation_station.ops.cluster_moves import unchecked_outside
-from formation_station.ops.flight import FlightState
-from formation_station.ops.plan_json import proposal_json
-from formation_station.ops.screening import ScreeningRequest
+from formation_station.ops.outside.screening import ScreeningRequest
+from formation_station.ops.plans.cluster_moves import unchecked_outside
+from formation_station.ops.plans.flight import FlightState
+from formation_station.ops.work.plan_json import proposal_json
 from formation_station.studies.fork import Forking
 from formation_station.studies.headless import HeadlessSession
 from formation_station.studies.preview import exact_snapshot

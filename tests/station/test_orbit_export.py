@@ -12,7 +12,7 @@ from formation_core.errors import InputError
 from formation_station import api
 from formation_station.cli.main import main
 from formation_station.files.cdm import read_cdm
-from formation_station.ops.orbit_export import Order
+from formation_station.ops.outside.orbit_export import Order
 from tests.station.files.orbit_samples import flown
 from tests.station.samples import COMMAND, SCENARIO, saved
 from tests.station.small_cluster import EPOCH

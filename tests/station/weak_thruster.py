@@ -2,7 +2,7 @@
 
 from itertools import cycle
 
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
 from tests.station.small_cluster import MOVE, launch, small_setup
 
 STRENGTH = 0.93

@@ -14,11 +14,11 @@ from formation_station.api.replay import Replay
 from formation_station.api.scenario import Scenario
 from formation_station.api.station import Rehearsal, Station
 from formation_station.files.loading import load_setup
-from formation_station.ops.channels import CHANNELS
-from formation_station.ops.conjunction_report import ConjunctionReport
-from formation_station.ops.conjunctions import assess_cdm
-from formation_station.ops.debrief import Debrief
+from formation_station.ops.outside.conjunction_report import ConjunctionReport
+from formation_station.ops.outside.conjunctions import assess_cdm
 from formation_station.ops.refusal import RefusedError
+from formation_station.ops.rehearsal.debrief import Debrief
+from formation_station.ops.telemetry.channels import CHANNELS
 from formation_station.studies import compare as _compare
 from formation_station.studies import preview as _preview
 from formation_station.studies import run as _run

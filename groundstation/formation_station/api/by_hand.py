@@ -4,10 +4,10 @@ from typing import Any
 
 from formation_core.formation.goals import Request
 from formation_core.planning.proposal import Proposal
-from formation_station.files.scenario_keys import as_written
-from formation_station.ops.drafts import DraftPreview
-from formation_station.ops.flight import Flight
-from formation_station.ops.hand_plan import HandPlan
+from formation_station.files.scenarios.keys import as_written
+from formation_station.ops.plans.drafts import DraftPreview
+from formation_station.ops.plans.flight import Flight
+from formation_station.ops.plans.hand_plan import HandPlan
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.session import Session
 

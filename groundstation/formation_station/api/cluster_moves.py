@@ -8,8 +8,8 @@ from formation_core.planning.proposal import Proposal
 from formation_core.safety.outside_risk import Screening
 from formation_station.files.clock import Clock
 from formation_station.files.conjunction_requests import with_message_read
-from formation_station.ops.cluster_moves import avoidance_window_s, mean_altitude_m
-from formation_station.ops.screening import ScreeningRequest, subject
+from formation_station.ops.outside.screening import ScreeningRequest, subject
+from formation_station.ops.plans.cluster_moves import avoidance_window_s, mean_altitude_m
 from formation_station.ops.session import Session
 from formation_station.studies.screening import screen
 

@@ -12,7 +12,7 @@ from formation_station.files import sheets
 from formation_station.files.orbits.objects import OrbitObject
 from formation_station.files.orbits.reading import read_orbit_file
 from formation_station.files.text import read_text
-from formation_station.ops.orbit_export import Order, RunRecord
+from formation_station.ops.outside.orbit_export import Order, RunRecord
 from formation_station.reports.plan_record import plan_on_record
 from formation_station.studies.plan_messages import PREVIEW, export_plan
 from formation_station.studies.preview import PreviewResult

@@ -8,10 +8,10 @@ from formation_core.errors import InputError
 from formation_core.formation.goals import Formation
 from formation_core.scenario.problems import KeyPath
 from formation_station.api.seat import Seat
-from formation_station.files.scenario_document import LISTS, ScenarioDocument
+from formation_station.files.scenarios.document import LISTS, ScenarioDocument
 from formation_station.files.sheets import MAX_SHEET_BYTES, read_spacecraft, replace_spacecraft
 from formation_station.files.text import read_text
-from formation_station.ops.deeds import scenario_of
+from formation_station.ops.rehearsal.deeds import scenario_of
 
 
 class Scenario:

@@ -14,14 +14,14 @@ from formation_station.api.by_hand import HandsOn
 from formation_station.api.cluster_moves import MovesCluster
 from formation_station.api.shift import OnShift
 from formation_station.archive.records import CommandState
-from formation_station.ops.alarms import Alarm, alarms
-from formation_station.ops.contact import TICK_S
-from formation_station.ops.flight import Flight
-from formation_station.ops.law_figures import candidate
-from formation_station.ops.limits import ChannelLimit
-from formation_station.ops.message_flow import Exchange
+from formation_station.ops.alarms.causes import Alarm, alarms
+from formation_station.ops.laws.figures import candidate
+from formation_station.ops.plans.flight import Flight
 from formation_station.ops.refusal import RefusedError, refuse_if
 from formation_station.ops.session import Session
+from formation_station.ops.telemetry.contact import TICK_S
+from formation_station.ops.telemetry.limits import ChannelLimit
+from formation_station.ops.telemetry.message_flow import Exchange
 from formation_station.studies.record import Record
 
 OVERDUE_AFTER_S = 3600.0  # beyond a plan's end: longer than any last trim

@@ -6,8 +6,8 @@ from typing import Any
 
 from formation_station.api.seat import Seat
 from formation_station.files.loading import load_setup
-from formation_station.ops.debrief import Debrief
 from formation_station.ops.refusal import RefusedError, refuse_if
+from formation_station.ops.rehearsal.debrief import Debrief
 from formation_station.ops.session import Session
 from formation_station.ops.signing import tidy, why_not_name
 from formation_station.studies.fork import SEED, Fork, Forking, can_copy

@@ -8,8 +8,8 @@ from typing import Any
 from formation_station.cli.arguments import add_json, add_scenario, add_seed, seconds_above_0
 from formation_station.cli.output import print_json, print_table, printable, working
 from formation_station.files.loading import faults_placed_in, load_setup
-from formation_station.ops.law_checks import LAW_TITLES
-from formation_station.ops.law_figures import CAUSES
+from formation_station.ops.laws.checks import LAW_TITLES
+from formation_station.ops.laws.figures import CAUSES
 
 _FIGURES = {
     "rms_error_m": ("RMS error (m)", ",.2f"),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from formation_station.cli.arguments import add_output
 from formation_station.cli.output import print_or_save
-from formation_station.files.icd import icd_text
+from formation_station.files.packets.icd import icd_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,13 +6,13 @@ from pathlib import Path
 from formation_core.safety.conjunction import analysis, monte_carlo
 from formation_station.cli.arguments import add_json, seconds_above_0
 from formation_station.cli.output import print_json, print_table, printable, working
-from formation_station.ops.conjunction_report import (
+from formation_station.ops.outside.conjunction_report import (
     ConjunctionReport,
     interval_text,
     probability_text,
     tca_text,
 )
-from formation_station.ops.conjunctions import assess_cdm
+from formation_station.ops.outside.conjunctions import assess_cdm
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

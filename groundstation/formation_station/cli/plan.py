@@ -14,8 +14,8 @@ from formation_station.cli.output import print_json, print_table, printable, wor
 from formation_station.cli.reporting import add_report, check_outputs, reporting
 from formation_station.cli.summaries import print_plan
 from formation_station.files.loading import faults_placed_in, load_setup
-from formation_station.ops.passes import Passes
-from formation_station.ops.recovery_words import last_chance_s
+from formation_station.ops.known.passes import Passes
+from formation_station.ops.recovery.words import last_chance_s
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,8 +51,8 @@ def execute(
     with working() as progress, faults_placed_in(source):
         # Slow to load, so after the input is checked.
         from formation_core.safety.monte_carlo import cross_check
-        from formation_station.ops.cross_check import cross_check_json, cross_check_text
-        from formation_station.ops.orbit_export import Order
+        from formation_station.ops.outside.orbit_export import Order
+        from formation_station.ops.plans.cross_check import cross_check_json, cross_check_text
         from formation_station.reports.results import preview_report
         from formation_station.studies.plan_messages import PREVIEW, export_plan
         from formation_station.studies.preview import preview

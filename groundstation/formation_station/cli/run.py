@@ -42,7 +42,7 @@ def execute(
     check_outputs(source, report, truth=truth)
     with working() as progress, faults_placed_in(source):
         # Slow to load, so after the input is checked.
-        from formation_station.ops.orbit_export import Order
+        from formation_station.ops.outside.orbit_export import Order
         from formation_station.reports.results import report_of
         from formation_station.studies.run import run
         from formation_station.studies.run_messages import RunWatcher

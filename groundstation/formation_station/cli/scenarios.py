@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from formation_station.cli.arguments import add_json
 from formation_station.cli.output import print_json
-from formation_station.files.bundled import bundled_path, bundled_scenarios
+from formation_station.files.scenarios.bundled import bundled_path, bundled_scenarios
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

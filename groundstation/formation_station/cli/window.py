@@ -8,11 +8,11 @@ from pathlib import Path
 from formation_core.errors import InputError
 from formation_station.archive.opening import is_archive
 from formation_station.cli.display import require_display
-from formation_station.files.bundled import BUNDLED_KEYS
 from formation_station.files.cdm import is_cdm, read_cdm
 from formation_station.files.loading import is_orbit_file, load_setup
 from formation_station.files.orbits.reading import read_orbit_file
 from formation_station.files.saved_clusters import Target, load_clusters
+from formation_station.files.scenarios.bundled import BUNDLED_KEYS
 from formation_station.host.plants import require_plant
 
 

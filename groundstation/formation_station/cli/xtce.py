@@ -8,7 +8,7 @@ from formation_core.errors import InputError
 from formation_station.cli.arguments import add_output
 from formation_station.cli.output import print_or_save
 from formation_station.files.loading import load_setup
-from formation_station.files.xtce import xtce_text
+from formation_station.files.packets.xtce import xtce_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,7 +14,7 @@ from formation_core.errors import InputError
 from formation_core.formation.entry import Entry, Name
 from formation_core.formation.goals import Request
 from formation_station.files.saving import save_text
-from formation_station.files.scenario_keys import as_written
+from formation_station.files.scenarios.keys import as_written
 from formation_station.files.text import read_text
 
 FORMAT = 1

@@ -18,12 +18,12 @@ from formation_core.scenario.model import MAX_SEED, Scenario
 from formation_core.scenario.problems import ScenarioError, blamed_on
 from formation_core.scenario.setup import Setup, build_setup
 from formation_core.scenario.starts import FileStart
-from formation_station.files.bundled import BUNDLED_KEYS, bundled_path
 from formation_station.files.conjunction_requests import with_messages_read
 from formation_station.files.leap_seconds import load_leap_seconds
 from formation_station.files.orbits.objects import OrbitObject, find_object
 from formation_station.files.orbits.reading import holds_orbits, read_orbit_file
-from formation_station.files.scenario_file import ScenarioFile
+from formation_station.files.scenarios.bundled import BUNDLED_KEYS, bundled_path
+from formation_station.files.scenarios.reading import ScenarioFile
 
 # Where a file says nothing of the vehicle, it flies as a small satellite with a calibrated thruster.
 ASSUMED_VEHICLE = {"mass_kg": 180, "thrust_n": 4, "thrust_sigma": 0.002, "pointing_sigma_deg": 0.1}

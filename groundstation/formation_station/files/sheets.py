@@ -12,7 +12,7 @@ from formation_core.formation.goals import Goal
 from formation_core.formation.spacecraft import Spacecraft
 from formation_core.formation.trajectories import FORMS, TRAJECTORY_KEYS
 from formation_core.scenario.model import PlacedSpacecraft
-from formation_station.files.scenario_document import ScenarioDocument
+from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.files.tables import Row, Table, read_table
 
 MAX_SHEET_BYTES = 1_000_000

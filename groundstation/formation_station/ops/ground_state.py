@@ -8,10 +8,10 @@ from formation_core.planning.proposal import Proposal
 from formation_core.safety.findings import CrossCheck, Watch
 from formation_station.archive.packing import pack
 from formation_station.archive.store import Archive
-from formation_station.ops.contact import LinkState
-from formation_station.ops.flight import Flight, FlightState, PartState
-from formation_station.ops.reckoning import RECKONING_KEY, Reckoning
+from formation_station.ops.known.reckoning import RECKONING_KEY, Reckoning
+from formation_station.ops.plans.flight import Flight, FlightState, PartState
 from formation_station.ops.signing import Signature, Terms
+from formation_station.ops.telemetry.contact import LinkState
 
 if TYPE_CHECKING:
     from formation_station.ops.session import Session

@@ -7,7 +7,7 @@ from typing import Any
 from formation_station.archive.records import Severity
 from formation_station.archive.store import Archive
 from formation_station.ops.changes import Change, Changes
-from formation_station.ops.cluster import NOT_READY, KnownCluster
+from formation_station.ops.known.cluster import NOT_READY, KnownCluster
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.signing import tidy
 

@@ -11,20 +11,20 @@ from formation_core.messages.commands import Abort
 from formation_station.archive.standing import Standing
 from formation_station.archive.store import Archive
 from formation_station.link.live import LiveLink
-from formation_station.ops.alarms import Alarm
-from formation_station.ops.authority import CommandAuthority
+from formation_station.ops.alarms.causes import Alarm
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import listed
-from formation_station.ops.contact import Contact, LinkState
-from formation_station.ops.flight import Flight
-from formation_station.ops.jobs import Runner
-from formation_station.ops.last_picture import LastPicture
-from formation_station.ops.live_contact import LiveContact
-from formation_station.ops.live_ledger import LiveLedger
-from formation_station.ops.no_simulator import NoSimulator
+from formation_station.ops.known.cluster import listed
+from formation_station.ops.plans.flight import Flight
 from formation_station.ops.refusal import refuse_if
+from formation_station.ops.rehearsal.no_simulator import NoSimulator
 from formation_station.ops.session import Session
 from formation_station.ops.signing import Terms
+from formation_station.ops.standing.authority import CommandAuthority
+from formation_station.ops.telemetry.contact import Contact, LinkState
+from formation_station.ops.telemetry.last_picture import LastPicture
+from formation_station.ops.telemetry.live_contact import LiveContact
+from formation_station.ops.uplink.live_ledger import LiveLedger
+from formation_station.ops.work.jobs import Runner
 
 FORMAT = 1
 

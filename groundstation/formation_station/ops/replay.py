@@ -9,13 +9,13 @@ from pathlib import Path
 from formation_core.errors import InputError
 from formation_station.archive.opening import damage
 from formation_station.archive.store import Archive
-from formation_station.ops import keyframes
 from formation_station.ops.changes import Change
-from formation_station.ops.contact import TICK_S, LinkState
 from formation_station.ops.ground_state import GroundReader
-from formation_station.ops.jobs import InlineRunner
-from formation_station.ops.playback import Playhead, RecordedLink
 from formation_station.ops.session import Session
+from formation_station.ops.telemetry import keyframes
+from formation_station.ops.telemetry.contact import TICK_S, LinkState
+from formation_station.ops.telemetry.playback import Playhead, RecordedLink
+from formation_station.ops.work.jobs import InlineRunner
 
 READ_ONLY = "This is a replay: nothing can be sent or changed."
 

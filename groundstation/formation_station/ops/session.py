@@ -10,47 +10,47 @@ from formation_core.arrays import Array
 from formation_core.scenario.model import Command
 from formation_station.archive.store import Archive
 from formation_station.link.protocol import Link
-from formation_station.ops.abort import AbortPreview
-from formation_station.ops.actions import ScriptedActions
-from formation_station.ops.alarm_board import AlarmBoard
-from formation_station.ops.alarms import Alarm, alarms
-from formation_station.ops.approval import Approval
-from formation_station.ops.assumptions import Assumptions
-from formation_station.ops.chain import Chain
+from formation_station.ops.alarms.board import AlarmBoard
+from formation_station.ops.alarms.causes import Alarm, alarms
 from formation_station.ops.changes import Change, Changes
-from formation_station.ops.cluster import KnownCluster
-from formation_station.ops.comparison import Comparer
-from formation_station.ops.contact import Contact, LinkState
-from formation_station.ops.contingencies import Contingencies
-from formation_station.ops.cross_check import CrossChecker
-from formation_station.ops.debriefing import Debriefing
-from formation_station.ops.downlink import Downlink
-from formation_station.ops.drafts import Drafts
-from formation_station.ops.faults import FaultInjection
-from formation_station.ops.flight_software import FlightSoftware
 from formation_station.ops.ground_state import GroundRecorder
-from formation_station.ops.history import History
-from formation_station.ops.jobs import Runner
 from formation_station.ops.journal import Journal
-from formation_station.ops.law_approval import LawApproval
-from formation_station.ops.ledger import Ledger
-from formation_station.ops.limits import Limits
-from formation_station.ops.message_flow import MessageFlow
-from formation_station.ops.mishaps import Mishaps
-from formation_station.ops.monitor import Monitor
-from formation_station.ops.organization import Organization
-from formation_station.ops.plan_log import PlanLog
-from formation_station.ops.replacing import Replacement
-from formation_station.ops.retiring import Retiring
-from formation_station.ops.rules import Rules
-from formation_station.ops.sampler import Sampler
-from formation_station.ops.scripted import Scripted
-from formation_station.ops.settings import AvoidanceAuthority, KeepingAuthority, SafeMode, Teams
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.laws.approval import LawApproval
+from formation_station.ops.laws.comparison import Comparer
+from formation_station.ops.plans.approval import Approval
+from formation_station.ops.plans.assumptions import Assumptions
+from formation_station.ops.plans.chain import Chain
+from formation_station.ops.plans.cross_check import CrossChecker
+from formation_station.ops.plans.drafts import Drafts
+from formation_station.ops.plans.plan_log import PlanLog
+from formation_station.ops.plans.scripted import Scripted
+from formation_station.ops.plans.trades import Trades
+from formation_station.ops.recovery.abort import AbortPreview
+from formation_station.ops.recovery.contingencies import Contingencies
+from formation_station.ops.recovery.mishaps import Mishaps
+from formation_station.ops.recovery.monitor import Monitor
+from formation_station.ops.recovery.replacing import Replacement
+from formation_station.ops.rehearsal.actions import ScriptedActions
+from formation_station.ops.rehearsal.debriefing import Debriefing
+from formation_station.ops.rehearsal.faults import FaultInjection
+from formation_station.ops.rehearsal.simulator import Simulator, SimulatorHandle
 from formation_station.ops.shift.desk import Shift
-from formation_station.ops.simulator import Simulator, SimulatorHandle
-from formation_station.ops.time_tagged import TimeTagged
-from formation_station.ops.trades import Trades
-from formation_station.ops.worker import Worker
+from formation_station.ops.standing.organization import Organization
+from formation_station.ops.standing.retiring import Retiring
+from formation_station.ops.standing.rules import Rules
+from formation_station.ops.standing.settings import AvoidanceAuthority, KeepingAuthority, SafeMode, Teams
+from formation_station.ops.telemetry.contact import Contact, LinkState
+from formation_station.ops.telemetry.downlink import Downlink
+from formation_station.ops.telemetry.history import History
+from formation_station.ops.telemetry.limits import Limits
+from formation_station.ops.telemetry.message_flow import MessageFlow
+from formation_station.ops.telemetry.sampler import Sampler
+from formation_station.ops.uplink.flight_software import FlightSoftware
+from formation_station.ops.uplink.ledger import Ledger
+from formation_station.ops.uplink.time_tagged import TimeTagged
+from formation_station.ops.work.jobs import Runner
+from formation_station.ops.work.worker import Worker
 
 READ_BUDGET_S = 0.015  # of each poll, so that the window keeps drawing at any speed
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Self
 
 from formation_core.errors import InputError
-from formation_station.ops.jobs import Job, JobState
 from formation_station.ops.session import Session
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.jobs import Job, JobState
+from formation_station.ops.work.worker import Worker
 from formation_station.reports.document import Report
 from formation_station.reports.run import may_debrief, session_run_report
 from formation_station.reports.saving import WRITE, check_report_path

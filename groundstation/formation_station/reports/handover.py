@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from formation_core.messages.telemetry import Fitness
 from formation_station.archive.records import CommandState, EventFilter
-from formation_station.ops.alarm_board import AlarmEntry
-from formation_station.ops.cluster import NOT_READY, listed
-from formation_station.ops.pass_words import contact_sentence
-from formation_station.ops.recovery_words import SEQUEL_WAITS
+from formation_station.ops.alarms.board import AlarmEntry
+from formation_station.ops.known.cluster import NOT_READY, listed
+from formation_station.ops.known.pass_words import contact_sentence
+from formation_station.ops.known.status import FITNESS_TEXT
+from formation_station.ops.recovery.words import SEQUEL_WAITS
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.session import Session
 from formation_station.ops.shift.authorities import standing_authorities
 from formation_station.ops.shift.fuel import life_text
-from formation_station.ops.status import FITNESS_TEXT
 from formation_station.reports.document import Block, Finding, Report, Section, Table, Tone
 
 MOST_ROWS = 200  # of each table

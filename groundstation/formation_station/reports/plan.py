@@ -13,11 +13,11 @@ from formation_core.safety.risk import ASSURANCE_SIGMAS, probability_text
 from formation_core.safety.verdict import Verdict
 from formation_station.archive.records import Decision
 from formation_station.files.clock import Clock
-from formation_station.ops.cross_check import cross_check_text
-from formation_station.ops.flight import FlightState
-from formation_station.ops.plan_json import navigation_sigmas
+from formation_station.ops.plans.cross_check import cross_check_text
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.session import Session
 from formation_station.ops.signing import digest
+from formation_station.ops.work.plan_json import navigation_sigmas
 from formation_station.reports.charts import flight_charts, nearest_m
 from formation_station.reports.document import Block, Finding, Report, Section
 from formation_station.reports.parts import approval_record, few, number, setting, table

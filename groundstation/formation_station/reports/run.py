@@ -13,10 +13,10 @@ from formation_core.planning.proposal import Proposal
 from formation_core.safety.risk import probability_text
 from formation_station.archive.records import Decision, Event
 from formation_station.files.clock import Clock
-from formation_station.ops.debrief import Debrief
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
+from formation_station.ops.rehearsal.debrief import Debrief
+from formation_station.ops.rehearsal.timeline import URGENT
 from formation_station.ops.session import Session
-from formation_station.ops.timeline import URGENT
 from formation_station.reports.charts import flight_charts, nearest_m
 from formation_station.reports.document import Block, Finding, Report, Section
 from formation_station.reports.parts import MOST_ROWS, approval_record, few, number, setting, table

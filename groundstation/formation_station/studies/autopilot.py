@@ -9,11 +9,11 @@ from formation_core.errors import InputError, UnreachableError
 from formation_core.planning.proposal import Proposal
 from formation_core.scenario.model import Command
 from formation_core.scenario.problems import ScenarioError
-from formation_station.ops.actions import signers
-from formation_station.ops.contact import TICK_S
-from formation_station.ops.flight import Flight
-from formation_station.ops.passes import UPLINK_S
-from formation_station.ops.plan_json import proposal_json, refusal_json
+from formation_station.ops.known.passes import UPLINK_S
+from formation_station.ops.plans.flight import Flight
+from formation_station.ops.rehearsal.actions import signers
+from formation_station.ops.telemetry.contact import TICK_S
+from formation_station.ops.work.plan_json import proposal_json, refusal_json
 from formation_station.studies.headless import HeadlessSession
 
 

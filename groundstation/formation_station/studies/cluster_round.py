@@ -15,7 +15,7 @@ from formation_core.scenario.model import Scenario
 from formation_core.scenario.setup import Setup, build_setup
 from formation_station.files.cdm import Cdm
 from formation_station.files.leap_seconds import load_leap_seconds
-from formation_station.ops.cluster_moves import MOST_LEAD_S
+from formation_station.ops.plans.cluster_moves import MOST_LEAD_S
 
 COMPANIONS = 3
 SPREAD_M = 250.0

@@ -9,8 +9,8 @@ from formation_core.formation.laws import COORDINATIONS
 from formation_core.formation.settings import Keeping
 from formation_core.planning.proposal import Progress, no_progress
 from formation_core.scenario.setup import Setup, build_setup
-from formation_station.ops.law_checks import LAW_TITLES
-from formation_station.ops.law_figures import (
+from formation_station.ops.laws.checks import LAW_TITLES
+from formation_station.ops.laws.figures import (
     CAUSES,
     CAUSES_METHOD,
     Causes,

@@ -8,10 +8,10 @@ from formation_core.errors import InputError
 from formation_core.scenario.setup import Setup
 from formation_station.archive.store import Archive
 from formation_station.files.show_script import Script
-from formation_station.ops.jobs import InlineRunner
 from formation_station.ops.replay import ReplaySession
 from formation_station.ops.session import Session
 from formation_station.ops.show.tour import FLIGHT_S, Tour, why_no_tour
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.headless import HeadlessSession
 
 

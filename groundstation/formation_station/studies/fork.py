@@ -8,10 +8,10 @@ from formation_station.archive.past import begin_with
 from formation_station.archive.store import Archive
 from formation_station.host.origins import Frozen, Origin
 from formation_station.host.plants import BUILT_IN
-from formation_station.ops.ground_copy import GroundCopy, copy_ground, restore_ground
 from formation_station.ops.refusal import refuse_if
+from formation_station.ops.rehearsal.ground_copy import GroundCopy, copy_ground, restore_ground
+from formation_station.ops.rehearsal.telling import tell
 from formation_station.ops.session import Session
-from formation_station.ops.telling import tell
 
 SEED = 1
 

@@ -13,9 +13,9 @@ from formation_station.host.lockstep import LockStepHost
 from formation_station.host.origins import Frozen, truth_of
 from formation_station.host.plants import BUILT_IN
 from formation_station.ops.changes import Change
-from formation_station.ops.contact import TICK_S
-from formation_station.ops.jobs import InlineRunner
 from formation_station.ops.session import Session
+from formation_station.ops.telemetry.contact import TICK_S
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.fork import Fork, begin, origin_of, prepared
 
 SKIP_LEAD_S = 30.0

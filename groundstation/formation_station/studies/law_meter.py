@@ -9,10 +9,10 @@ from formation_core.astro.relative import state_eci_to_roe
 from formation_core.control.laws.geometric import geometric_offset
 from formation_core.formation.settings import Keeping
 from formation_core.messages.telemetry import HOUSEKEEPING_PERIOD_S
-from formation_station.ops.cluster import listed
-from formation_station.ops.contact import TICK_S
-from formation_station.ops.law_checks import fallen_back, goal_errors_m, on_geometric_path, resolved_settings
-from formation_station.ops.law_figures import CURVES, LawResult
+from formation_station.ops.known.cluster import listed
+from formation_station.ops.laws.checks import fallen_back, goal_errors_m, on_geometric_path, resolved_settings
+from formation_station.ops.laws.figures import CURVES, LawResult
+from formation_station.ops.telemetry.contact import TICK_S
 from formation_station.studies.headless import HeadlessSession
 from formation_station.studies.run import RunResult
 

@@ -15,13 +15,13 @@ from formation_station.files.saved_clusters import Target
 from formation_station.link.addresses import DEFAULT_PORT, LOOPBACK
 from formation_station.link.live import LiveLink, Place
 from formation_station.link.transports import dialer
-from formation_station.ops.approval import PROPOSE
-from formation_station.ops.jobs import InlineRunner
 from formation_station.ops.live_session import FORMAT, LiveSession
+from formation_station.ops.plans.approval import PROPOSE
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import login_name
-from formation_station.ops.warm_up import small_problem
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.jobs import InlineRunner
+from formation_station.ops.work.warm_up import small_problem
+from formation_station.ops.work.worker import Worker
 
 DEFAULT_ADDRESS = f"{LOOPBACK}:{DEFAULT_PORT}"
 

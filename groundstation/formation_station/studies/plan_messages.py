@@ -17,7 +17,7 @@ from formation_core.safety.dispersion import SHARED
 from formation_core.safety.forecast import Forecast, surfaces
 from formation_station.files.clock import Clock
 from formation_station.files.orbits.writing import Arc, cdm_text, oem_text, opm_text
-from formation_station.ops.orbit_export import Order, maneuvers_of, save_message, vehicle_of
+from formation_station.ops.outside.orbit_export import Order, maneuvers_of, save_message, vehicle_of
 from formation_station.ops.signing import digest
 
 PREVIEW = "a preview that nobody has approved"

@@ -19,8 +19,8 @@ from formation_core.planning.proposal import Progress, Proposal, no_progress
 from formation_core.planning.propose import propose
 from formation_core.scenario.problems import ScenarioError
 from formation_core.scenario.setup import Setup
-from formation_station.ops.passes import UPLINK_S, Passes
-from formation_station.ops.plan_json import proposal_json, refusal_json
+from formation_station.ops.known.passes import UPLINK_S, Passes
+from formation_station.ops.work.plan_json import proposal_json, refusal_json
 
 
 @dataclass(frozen=True, eq=False)

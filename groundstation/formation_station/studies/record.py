@@ -6,7 +6,7 @@ from typing import Self
 
 from formation_core.arrays import Array
 from formation_station.archive.records import CommandRecord, Decision, Event
-from formation_station.ops.export import export_csv
+from formation_station.ops.figures.export import export_csv
 from formation_station.ops.session import Session
 
 

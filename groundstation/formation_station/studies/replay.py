@@ -4,7 +4,7 @@ from pathlib import Path
 
 from formation_core.errors import InputError
 from formation_core.planning.proposal import Proposal
-from formation_station.ops.alarms import Alarm
+from formation_station.ops.alarms.causes import Alarm
 from formation_station.ops.replay import ReplaySession, open_replay
 from formation_station.studies.record import Record
 

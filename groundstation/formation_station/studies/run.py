@@ -10,9 +10,9 @@ from formation_core.planning.proposal import Progress, Proposal, no_progress
 from formation_core.scenario.setup import Setup
 from formation_station.archive.records import Decision, Event
 from formation_station.host.plants import BUILT_IN
-from formation_station.ops.actions import ActionResult
-from formation_station.ops.debrief import Debrief
-from formation_station.ops.mishaps import Recovery
+from formation_station.ops.recovery.mishaps import Recovery
+from formation_station.ops.rehearsal.actions import ActionResult
+from formation_station.ops.rehearsal.debrief import Debrief
 from formation_station.studies.autopilot import Autopilot, PlanResult
 from formation_station.studies.headless import HeadlessSession
 from formation_station.studies.track import Track

@@ -19,7 +19,13 @@ from formation_core.scenario.model import Scenario
 from formation_station.files.clock import Clock
 from formation_station.files.orbits.coasting import carried, fly
 from formation_station.files.orbits.writing import Arc, cdm_text, oem_text, opm_text
-from formation_station.ops.orbit_export import Order, RunRecord, maneuvers_of, save_message, vehicle_of
+from formation_station.ops.outside.orbit_export import (
+    Order,
+    RunRecord,
+    maneuvers_of,
+    save_message,
+    vehicle_of,
+)
 from formation_station.ops.session import Session
 
 STATES_PER_COVARIANCE = 5

@@ -15,7 +15,7 @@ from formation_station.files.clock import Clock
 from formation_station.files.orbits.coasting import coast
 from formation_station.files.orbits.objects import OrbitObject, find_object
 from formation_station.files.orbits.reading import read_orbit_file
-from formation_station.ops.screening import ScreeningRequest
+from formation_station.ops.outside.screening import ScreeningRequest
 
 _EDGE_S = 1e-3  # times are kept to microseconds, and must stay inside the ephemeris
 

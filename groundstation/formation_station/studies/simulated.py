@@ -9,10 +9,10 @@ from formation_station.archive.location import new_archive_path
 from formation_station.archive.store import Archive
 from formation_station.host.plants import BASILISK, BUILT_IN, why_not_plant
 from formation_station.host.process import SimulatorProcess
-from formation_station.ops.approval import PROPOSE
+from formation_station.ops.plans.approval import PROPOSE
 from formation_station.ops.session import Session
-from formation_station.ops.warm_up import small_problem
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.warm_up import small_problem
+from formation_station.ops.work.worker import Worker
 from formation_station.studies.fork import Fork, begin, origin_of, prepared
 
 __all__ = ["BASILISK", "BUILT_IN", "open_simulation", "why_not_plant"]

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from formation_core.arrays import Array
-from formation_station.ops.contact import TICK_S
+from formation_station.ops.telemetry.contact import TICK_S
 
 MOST_SAMPLES = 1000
 

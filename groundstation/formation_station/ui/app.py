@@ -11,17 +11,17 @@ from PySide6.QtWidgets import QApplication
 
 from formation_core.errors import InputError
 from formation_station.archive.opening import is_archive
-from formation_station.files.bundled import OPENING
 from formation_station.files.cdm import is_cdm
 from formation_station.files.loading import load_setup
 from formation_station.files.saved_clusters import Target
+from formation_station.files.scenarios.bundled import OPENING
 from formation_station.ops.live_session import LiveSession
 from formation_station.studies.simulated import BUILT_IN
 from formation_station.ui import theme
-from formation_station.ui.errors import ErrorReporter
-from formation_station.ui.opener import read_source
+from formation_station.ui.shell.errors import ErrorReporter
+from formation_station.ui.shell.opener import read_source
+from formation_station.ui.shell.window import TITLE, StationWindow
 from formation_station.ui.status import Status
-from formation_station.ui.window import TITLE, StationWindow
 
 WAKE_MS = 200
 LINK_PATIENCE_S = 15.0

@@ -4,8 +4,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from formation_station.ops.jobs import Job, JobState
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.jobs import Job, JobState
+from formation_station.ops.work.worker import Worker
 
 POLL_MS = 50
 

@@ -13,7 +13,7 @@ import numpy as np
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from formation_station.ops.channels import HILL_CHANNELS
+from formation_station.ops.telemetry.channels import HILL_CHANNELS
 from formation_station.studies.headless import open_headless
 from formation_station.ui.context import Context
 from formation_station.ui.telemetry.panel import TelemetryPanel

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QTabWidget
 
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.app import application, first_window
 from tests.benchmarks.speed.timing import Row
 

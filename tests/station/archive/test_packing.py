@@ -9,8 +9,8 @@ from formation_core.errors import InputError
 from formation_core.formation.plan import Plan
 from formation_core.planning.proposal import Proposal
 from formation_station.archive.packing import pack, unpack
-from formation_station.ops.plan_json import proposal_json
 from formation_station.ops.signing import digest
+from formation_station.ops.work.plan_json import proposal_json
 from formation_station.studies.headless import open_headless
 from tests.station.small_cluster import MOVE, propose, small_setup
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from formation_station.archive.store import Archive
-from formation_station.ops.tracks import Tracks
+from formation_station.ops.telemetry.tracks import Tracks
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from formation_core.formation.goals import Request
 from formation_station.api import RefusedError, Station
 from formation_station.api.scenario import Scenario
 from formation_station.files.loading import load_setup
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
 from formation_station.studies.headless import open_headless
 from formation_station.studies.run import run
 from tests.station.small_cluster import propose, small_setup

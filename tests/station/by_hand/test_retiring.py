@@ -7,7 +7,7 @@ from formation_core.astro.constants import DAY_S
 from formation_core.astro.elements import Orbit
 from formation_core.astro.propagation import propagate
 from formation_core.safety.departure import Band, departure_check
-from formation_station.ops.alarms import alarms
+from formation_station.ops.alarms.causes import alarms
 from formation_station.studies.headless import open_headless
 from formation_station.ui.view3d.composer import Composer
 from formation_station.ui.view3d.scene import Layer

@@ -9,7 +9,7 @@ import pytest
 
 from formation_station import api
 from formation_station.files.loading import load_setup
-from formation_station.ops.jobs import InlineRunner
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.campaigns.driver import CampaignDriver
 from tests.station.campaign_scenario import HOP, scenario_file
 from tests.station.small_cluster import poll_until

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from formation_station.cli.main import main
-from formation_station.files.bundled import BUNDLED_KEYS
+from formation_station.files.scenarios.bundled import BUNDLED_KEYS
 from tests.station.samples import COMMAND, PAIR, SCENARIO, saved
 
 MEAN_MOTION = np.sqrt(3.986004418e14 / 6928137**3)

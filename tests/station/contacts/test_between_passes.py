@@ -11,13 +11,13 @@ from formation_core.messages.telemetry import Pong
 from formation_core.planning.contingency import Contingency
 from formation_station.archive.records import CommandState
 from formation_station.host import network
-from formation_station.ops.agenda import Kind, agenda, next_of
-from formation_station.ops.alarms import alarms
-from formation_station.ops.flight import FlightState
-from formation_station.ops.passes import UPLINK_S
-from formation_station.ops.recovery_words import last_chance_s, recovery_text
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.known.passes import UPLINK_S
+from formation_station.ops.plans.flight import FlightState
+from formation_station.ops.recovery.words import last_chance_s, recovery_text
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
+from formation_station.ops.shift.agenda import Kind, agenda, next_of
 from formation_station.studies.fork import Forking
 from formation_station.studies.headless import open_headless
 from formation_station.studies.preview import preview

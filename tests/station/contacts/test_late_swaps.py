@@ -2,8 +2,8 @@
 
 import pytest
 
-from formation_station.ops.flight import FlightState
-from formation_station.ops.hand_plan import HandPlan
+from formation_station.ops.plans.flight import FlightState
+from formation_station.ops.plans.hand_plan import HandPlan
 from formation_station.ops.refusal import RefusedError
 from formation_station.studies.headless import open_headless
 from tests.station.contacts.test_between_passes import LONG_MOVE, polar

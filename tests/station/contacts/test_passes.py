@@ -16,7 +16,7 @@ from formation_core.astro.visibility import Earth, eclipses, spans_above_zero
 from formation_core.errors import InputError
 from formation_core.formation.ground_stations import GroundStation, Network, Pass
 from formation_station.files.leap_seconds import load_leap_seconds
-from formation_station.ops.passes import UPLINK_S, Passes
+from formation_station.ops.known.passes import UPLINK_S, Passes
 from tests.station.small_cluster import small_setup
 
 EPOCH = datetime(2027, 3, 1, 5, tzinfo=UTC)

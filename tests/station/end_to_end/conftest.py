@@ -1,6 +1,6 @@
 import pytest
 
-from formation_station.ui.window import StationWindow
+from formation_station.ui.shell.window import StationWindow
 
 
 @pytest.fixture

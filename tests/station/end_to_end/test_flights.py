@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 
-from formation_station.files.bundled import OPENING
-from formation_station.ops.flight import FlightState
+from formation_station.files.scenarios.bundled import OPENING
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.start.orbit_dialog import OrbitDialog
 from formation_station.ui.status import Status
 from tests.shared_files import shared_file

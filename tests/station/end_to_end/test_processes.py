@@ -7,8 +7,8 @@ import sys
 import pytest
 from PySide6.QtGui import QImage
 
-from formation_station.files.bundled import OPENING
-from formation_station.ops import contact
+from formation_station.files.scenarios.bundled import OPENING
+from formation_station.ops.telemetry import contact
 from formation_station.ui.status import Status
 from tests.station.driving import click, click_speed, enter_formation, preview, wait_for
 

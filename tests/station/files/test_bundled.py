@@ -5,8 +5,8 @@ import dataclasses
 import pytest
 
 from formation_core.scenario.model import Command
-from formation_station.files.bundled import BUNDLED_KEYS, OPENING, SELF_FLYING_KEYS
 from formation_station.files.loading import load_setup
+from formation_station.files.scenarios.bundled import BUNDLED_KEYS, OPENING, SELF_FLYING_KEYS
 from formation_station.studies.preview import preview
 from tests.shared_files import shared_file
 

@@ -10,7 +10,7 @@ from formation_core.errors import InputError
 from formation_station.cli.main import main
 from formation_station.files.loading import setup_from_objects
 from formation_station.files.orbits.objects import find_object
-from formation_station.ops.orbit_reading import read_all
+from formation_station.ops.outside.orbit_reading import read_all
 from formation_station.ui.start.orbit_dialog import OrbitDialog
 
 FIRST = "1 {:05d}U 26001A   26086.50000000  .00001000  00000-0  50000-4 0  999"

@@ -3,7 +3,7 @@ import struct
 from pathlib import Path
 
 from formation_station.cli.main import main
-from formation_station.files.icd import icd_text
+from formation_station.files.packets.icd import icd_text
 from tests.core.messages.test_codec import EPOCH_TAI_S, HOUSEKEEPING, encode
 
 

@@ -10,11 +10,11 @@ import pytest
 from formation_core.astro.hill import state_eci_to_hill
 from formation_core.errors import InputError
 from formation_station.api.scenario import Scenario
-from formation_station.files.bundled import BUNDLED_KEYS
 from formation_station.files.loading import load_setup
-from formation_station.files.scenario_document import ScenarioDocument
-from formation_station.files.scenario_keys import as_written
-from formation_station.files.toml_edits import TomlText
+from formation_station.files.scenarios.bundled import BUNDLED_KEYS
+from formation_station.files.scenarios.document import ScenarioDocument
+from formation_station.files.scenarios.keys import as_written
+from formation_station.files.scenarios.toml_edits import TomlText
 
 TEXT = """\
 # About the file

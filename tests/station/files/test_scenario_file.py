@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from formation_core.errors import InputError
-from formation_station.files.bundled import BUNDLED_KEYS, OPENING, bundled_path, bundled_scenarios
 from formation_station.files.loading import load_setup
+from formation_station.files.scenarios.bundled import BUNDLED_KEYS, OPENING, bundled_path, bundled_scenarios
 from tests.shared_files import shared_file
 from tests.station.samples import COMMAND, PAIR, SCENARIO, saved
 

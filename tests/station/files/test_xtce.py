@@ -17,7 +17,7 @@ from formation_core.messages.fields import Column, Maybe, Records, Scalar, Text,
 from formation_core.messages.table import PACKET_TYPES
 from formation_station.cli.main import main
 from formation_station.files.loading import load_setup
-from formation_station.files.xtce import xtce_text
+from formation_station.files.packets.xtce import xtce_text
 from formation_station.host.lockstep import LockStepHost
 from tests.core.messages.test_codec import EPOCH_TAI_S, MESSAGES, encode
 

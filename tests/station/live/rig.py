@@ -10,7 +10,7 @@ from formation_station.host.listener import Listener
 from formation_station.host.live_server import LiveServer
 from formation_station.host.state import StateFile
 from formation_station.link.tcp import TcpLink
-from formation_station.ops.contact import LinkState
+from formation_station.ops.telemetry.contact import LinkState
 from formation_station.studies.live import open_live
 from tests.station.live.proxy import Proxy
 from tests.station.small_cluster import small_setup

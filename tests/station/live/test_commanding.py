@@ -7,8 +7,8 @@ from formation_core.messages import telemetry as tm
 from formation_core.messages.codec import StreamDecoder, encode_command
 from formation_core.messages.commands import ArmManeuver, LoadManeuver, Ping, SetKeeping
 from formation_station.archive.records import CommandState
-from formation_station.ops.flight import FlightState, PartState, confirm_by_s
-from formation_station.ops.monitor import WatchState
+from formation_station.ops.plans.flight import FlightState, PartState, confirm_by_s
+from formation_station.ops.recovery.monitor import WatchState
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import Terms
 from tests.station.live import audit

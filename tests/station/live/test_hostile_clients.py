@@ -15,7 +15,7 @@ from formation_station.host.live_server import MOST_CLIENTS
 from formation_station.link.certificates import make_certificates
 from formation_station.link.tcp import TcpLink
 from formation_station.link.tls import tls_context
-from formation_station.ops.contact import LinkState
+from formation_station.ops.telemetry.contact import LinkState
 from formation_station.studies.live import open_live
 
 PING = encode_command(Ping(0x101, 1, 1e9))

@@ -9,10 +9,10 @@ from formation_core.messages import telemetry as tm
 from formation_core.messages.commands import Ping, ReportNow
 from formation_station.archive.records import CommandState
 from formation_station.host import durable
-from formation_station.ops.alarms import alarms
-from formation_station.ops.contact import LinkState
+from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
+from formation_station.ops.telemetry.contact import LinkState
 from tests.station.live import audit
 from tests.station.live.proxy import DOWN, UP
 from tests.station.small_cluster import log_of, small_setup

@@ -1,5 +1,5 @@
 from formation_station.files.orbits.reading import read_orbit_file
-from formation_station.ops.orbit_export import Order, RunRecord
+from formation_station.ops.outside.orbit_export import Order, RunRecord
 from formation_station.studies.run_messages import export_run
 
 

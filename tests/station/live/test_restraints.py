@@ -2,9 +2,9 @@
 
 import pytest
 
-from formation_station.ops.alarms import alarms
-from formation_station.ops.contact import LinkState
+from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.shift.authorities import revoke, standing_authorities
+from formation_station.ops.telemetry.contact import LinkState
 from tests.station.small_cluster import DRIFTING, small_setup
 
 OFF_GOAL = [{"name": "ref"}, {"name": "ahead", "start": {"y0_m": 700}, "hold": {"y0_m": 500}}]

@@ -10,7 +10,7 @@ from formation_station.files.mission_file import load_mission
 from formation_station.studies.headless import open_headless
 from formation_station.ui import theme
 from formation_station.ui.mission.menu import CORRECT, EXPORT, FLY_ON, READ_NOW, SETTINGS
-from formation_station.ui.window import StationWindow
+from formation_station.ui.shell.window import StationWindow
 from tests.station.mission.team import PERIOD_S
 from tests.station.small_cluster import MOVE
 

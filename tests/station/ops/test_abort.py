@@ -7,9 +7,9 @@ import pytest
 
 from formation_core.planning.proposal import recommended
 from formation_core.safety.verdict import Check, Verdict
-from formation_station.ops.abort import FRESH_S
-from formation_station.ops.alarms import alarms
-from formation_station.ops.flight import FlightState
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.plans.flight import FlightState
+from formation_station.ops.recovery.abort import FRESH_S
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import Terms
 from formation_station.studies.headless import open_headless

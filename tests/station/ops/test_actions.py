@@ -5,9 +5,9 @@ import pytest
 from formation_core.errors import InputError
 from formation_core.messages.telemetry import Fitness
 from formation_core.scenario.actions import ACTION_KINDS
-from formation_station.files.bundled import bundled_path
 from formation_station.files.loading import load_setup
-from formation_station.ops.actions import HANDLERS
+from formation_station.files.scenarios.bundled import bundled_path
+from formation_station.ops.rehearsal.actions import HANDLERS
 from formation_station.studies.headless import open_headless
 from formation_station.studies.run import run
 from tests.station.small_cluster import MOVE, small_setup

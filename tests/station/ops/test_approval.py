@@ -8,8 +8,8 @@ import pytest
 from formation_core.errors import InputError, UnreachableError
 from formation_core.formation.goals import Request
 from formation_core.messages.codec import StreamDecoder
-from formation_station.ops.alarms import alarms
-from formation_station.ops.flight import FlightState, PartState
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.plans.flight import FlightState, PartState
 from formation_station.ops.refusal import RefusedError
 from formation_station.studies.headless import open_headless
 from tests.station.small_cluster import CLOSE_IN, MOVE, fault, launch, propose, small_setup

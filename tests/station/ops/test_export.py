@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from formation_core.errors import InputError
-from formation_station.ops.export import export_csv
+from formation_station.ops.figures.export import export_csv
 from formation_station.studies.headless import open_headless
 from tests.station.small_cluster import fault, small_setup
 

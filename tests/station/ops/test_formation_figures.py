@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from formation_core.errors import InputError
-from formation_station.ops import formation_figures as figures
-from formation_station.ops.formation_figures import Figure, summarize
-from formation_station.ops.formation_records import Flown, Predicted
+from formation_station.ops.figures import formation_figures as figures
+from formation_station.ops.figures.formation_figures import Figure, summarize
+from formation_station.ops.figures.formation_records import Flown, Predicted
 from formation_station.studies.headless import open_headless
 from tests.station.plot_cluster import ODD_NAME, PERIOD_S, WIDEN, known_cluster
 

@@ -9,7 +9,7 @@ import pytest
 
 from formation_core.formation.teams import Hierarchy, Team
 from formation_station.ops import signing
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import Terms
 from formation_station.studies.headless import HeadlessSession, open_headless

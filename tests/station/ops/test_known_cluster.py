@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from formation_core.astro.constants import MU
-from formation_station.ops.alarms import alarms
-from formation_station.ops.contact import LinkState
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.known.status import Condition
 from formation_station.ops.refusal import RefusedError
-from formation_station.ops.status import Condition
+from formation_station.ops.telemetry.contact import LinkState
 from formation_station.studies.headless import open_headless
 from tests.station.small_cluster import fault, log_of, small_setup
 

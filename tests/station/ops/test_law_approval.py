@@ -2,8 +2,8 @@ import pytest
 
 from formation_core.formation.settings import Keeping
 from formation_station import api
-from formation_station.ops.alarms import alarms
-from formation_station.ops.law_checks import law_verdict
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.laws.checks import law_verdict
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
 from formation_station.ops.signing import Terms

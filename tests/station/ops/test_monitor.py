@@ -2,9 +2,9 @@
 
 import pytest
 
-from formation_station.ops import monitor
-from formation_station.ops.alarms import alarms
-from formation_station.ops.monitor import WatchState
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.recovery import monitor
+from formation_station.ops.recovery.monitor import WatchState
 from formation_station.studies.headless import open_headless
 from formation_station.studies.run import run
 from tests.station.small_cluster import DRIFTING, fault, log_of, small_setup, under_way
@@ -91,7 +91,7 @@ def test_a_watch_of_a_silent_spacecraft_is_outdated():
 
 def test_a_watch_that_never_ends_is_outdated(monkeypatch):
     with open_headless(small_setup()) as session:
-        monkeypatch.setattr("formation_station.ops.jobs.Job.finish", lambda *_: None)
+        monkeypatch.setattr("formation_station.ops.work.jobs.Job.finish", lambda *_: None)
         session.advance(PERIOD_S)
         assert texts(session) == ["Collision watch outdated"]
 

@@ -13,8 +13,8 @@ from formation_core.planning.abort import abort_options
 from formation_core.safety.monitor import watch
 from formation_station.api import LiveStation, Replay, Station
 from formation_station.archive.packing import pack, unpack
-from formation_station.files.bundled import TECHSAT_KEYS
-from formation_station.ops.flight import FlightState
+from formation_station.files.scenarios.bundled import TECHSAT_KEYS
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import Terms
 from formation_station.studies.headless import open_headless

@@ -9,8 +9,8 @@ import pytest
 from formation_core.astro.hill import state_eci_to_hill
 from formation_core.safety.readiness import readiness_checks
 from formation_core.safety.verdict import Verdict
-from formation_station.ops.alarms import alarms
-from formation_station.ops.flight import FlightState
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
 from formation_station.reports.handover import handover_report, handover_text

@@ -4,7 +4,7 @@ import pytest
 
 from formation_core.astro.constants import DAY_S, STANDARD_GRAVITY
 from formation_station.api.station import Rehearsal
-from formation_station.ops.alarms import alarms
+from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
 from formation_station.ops.shift.authorities import revoke, standing_authorities

@@ -5,7 +5,7 @@ import pytest
 from formation_core.errors import InputError
 from formation_core.formation.reorganizing import with_captain, without
 from formation_core.formation.teams import Hierarchy
-from formation_station.ops.team_draft import TeamDraft
+from formation_station.ops.standing.team_draft import TeamDraft
 
 NAMES = tuple("ABCDEF")
 

@@ -3,8 +3,8 @@ from contextlib import closing
 import pytest
 
 from formation_core.errors import UnreachableError
-from formation_station.ops.jobs import JobState
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.jobs import JobState
+from formation_station.ops.work.worker import Worker
 from tests.station.small_cluster import poll_until
 
 JOBS = "tests.station.ops.slow_jobs"

@@ -7,7 +7,7 @@ from formation_station.archive.records import AlarmChange
 from formation_station.cli.summaries import print_run
 from formation_station.ops.journal import Deed
 from formation_station.ops.refusal import RefusedError
-from formation_station.ops.timeline import responses
+from formation_station.ops.rehearsal.timeline import responses
 from formation_station.studies.headless import open_headless
 from formation_station.studies.run import run
 from tests.station.small_cluster import MOVE, fault, launch, log_of, small_setup

@@ -8,10 +8,10 @@ from formation_station.api.replay import Replay
 from formation_station.api.station import Rehearsal
 from formation_station.archive.store import Archive
 from formation_station.host.process import SimulatorProcess
-from formation_station.ops.flight import FlightState
-from formation_station.ops.jobs import InlineRunner
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.replay import open_replay
 from formation_station.ops.session import Session
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.fork import Forking
 from formation_station.studies.headless import open_headless
 from tests.station.live.rig import Rig

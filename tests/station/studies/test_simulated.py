@@ -4,10 +4,10 @@ import multiprocessing
 import pytest
 
 from formation_core.formation.goals import Request
-from formation_station.ops.alarms import alarms
-from formation_station.ops.contact import LinkState
-from formation_station.ops.flight import FlightState
+from formation_station.ops.alarms.causes import alarms
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.refusal import RefusedError
+from formation_station.ops.telemetry.contact import LinkState
 from formation_station.studies.simulated import open_simulation
 from tests.station.small_cluster import DRIFTING, MOVE, log_of, poll_until, small_setup
 

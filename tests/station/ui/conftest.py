@@ -3,8 +3,8 @@
 import pytest
 
 from formation_core.scenario.setup import Setup
-from formation_station.files.bundled import OPENING
 from formation_station.files.loading import load_setup
+from formation_station.files.scenarios.bundled import OPENING
 from formation_station.studies.headless import open_headless
 from formation_station.ui import theme
 from formation_station.ui.context import Context

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from formation_core.formation.goals import Request
 from formation_core.safety.verdict import Check, Verdict
 from formation_station.reports.handover import handover_report, handover_text
-from formation_station.ui.approval.abort_card import verdict_words
+from formation_station.ui.approval.recovery.abort_card import verdict_words
 from formation_station.ui.by_hand.menu import ByHand
 from formation_station.ui.shift.inhibit import inhibit
 from formation_station.ui.status import Status

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from formation_core.formation.goals import Request
 from formation_station.api.scenario import Scenario
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.by_hand.menu import ByHand
 from formation_station.ui.editor.rows import Field
 from formation_station.ui.editor.scripted_pages import command_rows

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from formation_station.files.cdm import read_cdm
-from formation_station.ops.jobs import InlineRunner
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.ui.approval.panel import ApprovalPanel
 from formation_station.ui.cluster.menu import ClusterMoves
 from formation_station.ui.cluster.screening_dialog import ScreeningDialog

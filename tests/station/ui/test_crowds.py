@@ -3,12 +3,12 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.teams.members import NAME, MemberTable
 from formation_station.ui.teams.roster import Place
 from formation_station.ui.telemetry.panel import TelemetryPanel
 from formation_station.ui.view3d.panel import ViewPanel
+from formation_station.ui.widgets.table import Column, Table
 from tests.core.flying import team
 from tests.station.small_cluster import small_setup
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QAbstractButton, QLabel, QMenu
 from formation_station.files.saved_clusters import Target
 from formation_station.studies.headless import open_headless
 from formation_station.ui.rehearsal import menu
-from formation_station.ui.window import StationWindow
+from formation_station.ui.shell.window import StationWindow
 from tests.station.small_cluster import MOVE, fault, propose, small_setup
 
 NAME = "<b>x</b>"

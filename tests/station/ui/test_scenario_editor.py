@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from formation_core.scenario.actions import ACTION_KINDS
 from formation_station.files.loading import load_setup
-from formation_station.files.scenario_document import ScenarioDocument
-from formation_station.files.scenario_timeline import marks
+from formation_station.files.scenarios.document import ScenarioDocument
+from formation_station.files.scenarios.timeline import marks
 from formation_station.studies.headless import open_headless
 from formation_station.ui.editor.dialog import ScenarioEditor
 from formation_station.ui.editor.generate_dialog import GenerateDialog
-from formation_station.ui.window import StationWindow
+from formation_station.ui.shell.window import StationWindow
 
 LEFT, ANSWERS = Qt.MouseButton.LeftButton, QMessageBox.StandardButton
 

@@ -11,8 +11,8 @@ from formation_core.formation.geometry import from_elements
 from formation_core.formation.goals import Goal, Request
 from formation_core.formation.trajectories import RelativeElements
 from formation_core.messages.telemetry import NO_PLAN
-from formation_station.ops.flight import FlightState
 from formation_station.ops.mission.handover import HandedFlight
+from formation_station.ops.plans.flight import FlightState
 
 _CORRECTION_ORBITS = 2.0
 

@@ -9,12 +9,12 @@ from formation_core.formation.snapshot import Snapshot
 from formation_core.planning.proposal import Proposal
 from formation_core.safety.verdict import Check, Verdict
 from formation_station.archive.records import Severity
-from formation_station.ops.approval import Approval
-from formation_station.ops.cluster import listed
-from formation_station.ops.flight import Flight, FlightState, PartState
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.mission.link import NEEDS_OUR_SOFTWARE
 from formation_station.ops.mission.reconciling import Outcome
-from formation_station.ops.monitor import time_text
+from formation_station.ops.plans.approval import Approval
+from formation_station.ops.plans.flight import Flight, FlightState, PartState
+from formation_station.ops.recovery.monitor import time_text
 from formation_station.ops.refusal import refuse_if
 
 MOVE_FAILED = "The cluster did not move as planned"

@@ -17,11 +17,11 @@ from formation_core.messages.autonomy import AuthorityReport
 from formation_core.messages.codec import TelemetryEncoder
 from formation_core.safety.file_checks import span_text
 from formation_station.archive.records import CommandState
-from formation_station.ops.cluster import KnownCluster
-from formation_station.ops.ledger import Ledger
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.known.status import Condition, SpacecraftStatus
 from formation_station.ops.mission.picture import Picture
 from formation_station.ops.mission.tracks import Track
-from formation_station.ops.status import Condition, SpacecraftStatus
+from formation_station.ops.uplink.ledger import Ledger
 
 NEEDS_OUR_SOFTWARE = "This needs a link to our flight software, and a mission folder has only orbit files."
 HISTORY_S = 3 * 3600.0

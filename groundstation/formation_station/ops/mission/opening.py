@@ -14,13 +14,13 @@ from formation_station.archive.location import new_archive_path
 from formation_station.archive.store import Archive
 from formation_station.files.mission_file import FILE_NAME, Mission, has_mission, load_mission, name_key
 from formation_station.files.orbits.objects import OrbitObject
-from formation_station.ops.approval import PROPOSE
-from formation_station.ops.jobs import InlineRunner, Runner
 from formation_station.ops.mission.inbox import Inbox
 from formation_station.ops.mission.record import Record
 from formation_station.ops.mission.session import MissionSession, wall_clock
-from formation_station.ops.warm_up import small_problem
-from formation_station.ops.worker import Worker
+from formation_station.ops.plans.approval import PROPOSE
+from formation_station.ops.work.jobs import InlineRunner, Runner
+from formation_station.ops.work.warm_up import small_problem
+from formation_station.ops.work.worker import Worker
 
 
 def open_mission(

@@ -12,7 +12,7 @@ from formation_station.archive.records import Severity
 from formation_station.files.clock import Clock
 from formation_station.files.leap_seconds import load_leap_seconds
 from formation_station.files.mission_file import REACH_S, Mission
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.mission.inbox import A_WARNING, Arrival
 from formation_station.ops.mission.tracks import ELEMENT_SETS, Solution, Track
 

@@ -15,12 +15,12 @@ from formation_station.archive.records import Decision, EventFilter
 from formation_station.archive.store import Archive
 from formation_station.files.saving import save_bytes, save_text
 from formation_station.files.text import read_text
-from formation_station.ops.flight import Flight
-from formation_station.ops.ledger import Ledger
 from formation_station.ops.mission.handover import HandedFlight
 from formation_station.ops.mission.reconciling import BurnOutcome, Outcome
-from formation_station.ops.plan_json import proposal_json
+from formation_station.ops.plans.flight import Flight
 from formation_station.ops.signing import Signature
+from formation_station.ops.uplink.ledger import Ledger
+from formation_station.ops.work.plan_json import proposal_json
 
 FORMAT = 1
 FOLDER = "record"

@@ -17,12 +17,9 @@ from formation_core.safety.verdict import Outcome
 from formation_station.archive.records import Decision, FlownBurn
 from formation_station.archive.store import Archive
 from formation_station.files.mission_file import ClockKind, Mission, differences, save_mission
-from formation_station.ops.alarms import Alarm
+from formation_station.ops.alarms.causes import Alarm
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import listed
-from formation_station.ops.contact import TICK_S
-from formation_station.ops.flight import FlightState
-from formation_station.ops.jobs import Runner
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.mission import exchange
 from formation_station.ops.mission.aims import correction_of, intent_of
 from formation_station.ops.mission.handover import MOVE_FAILED, HandedFlight, HandingApproval
@@ -32,10 +29,13 @@ from formation_station.ops.mission.picture import IN_USE, REFUSED, REPLACED, Fil
 from formation_station.ops.mission.reconciling import reconcile
 from formation_station.ops.mission.record import Record, restored_flight
 from formation_station.ops.mission.tracks import ELEMENT_SETS
-from formation_station.ops.no_simulator import NoSimulator
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.refusal import refuse_if
+from formation_station.ops.rehearsal.no_simulator import NoSimulator
 from formation_station.ops.session import Session
 from formation_station.ops.signing import Terms
+from formation_station.ops.telemetry.contact import TICK_S
+from formation_station.ops.work.jobs import Runner
 
 SCAN_EVERY_S = 1.0
 _LEAP_S = 1800.0

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
-from formation_station.ops.cluster import listed
-from formation_station.ops.envelope import envelope_text
-from formation_station.ops.law_checks import IMPULSIVE, fallen_back, least_separation_m
+from formation_station.ops.known.cluster import listed
+from formation_station.ops.laws.checks import IMPULSIVE, fallen_back, least_separation_m
+from formation_station.ops.plans.envelope import envelope_text
 from formation_station.ops.refusal import refuse_if
-from formation_station.ops.settings import REVOKE_AVOIDANCE, REVOKE_KEEPING
+from formation_station.ops.standing.settings import REVOKE_AVOIDANCE, REVOKE_KEEPING
 
 if TYPE_CHECKING:
     from formation_station.ops.session import Session

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from formation_station.ops.cluster import listed
-from formation_station.ops.flight import Flight
-from formation_station.ops.recovery_words import recovery_text
+from formation_station.ops.known.cluster import listed
+from formation_station.ops.plans.flight import Flight
+from formation_station.ops.recovery.words import recovery_text
 
 if TYPE_CHECKING:
     from formation_station.ops.session import Session

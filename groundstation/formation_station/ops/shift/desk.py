@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from formation_station.ops.alarms import Alarm
+from formation_station.ops.alarms.causes import Alarm
 from formation_station.ops.changes import Changes
 from formation_station.ops.shift.fuel import Fuel
 from formation_station.ops.shift.restraints import Restraints

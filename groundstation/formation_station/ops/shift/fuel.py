@@ -7,10 +7,10 @@ from formation_core.astro.constants import DAY_S
 from formation_station.archive.packing import pack
 from formation_station.archive.store import Archive
 from formation_station.ops.changes import Change, Changes
-from formation_station.ops.cluster import NOT_READY, KnownCluster
-from formation_station.ops.history import History
 from formation_station.ops.journal import Journal
+from formation_station.ops.known.cluster import NOT_READY, KnownCluster
 from formation_station.ops.refusal import refuse_if
+from formation_station.ops.telemetry.history import History
 
 PACE_OVER_S = 7 * DAY_S
 LARGEST_RESERVE_M_S = 1000.0

@@ -10,13 +10,13 @@ from formation_station.archive.packing import pack
 from formation_station.archive.records import CommandState
 from formation_station.archive.store import Archive
 from formation_station.ops.changes import Change, Changes
-from formation_station.ops.cluster import KnownCluster, listed
-from formation_station.ops.flight_software import Names
 from formation_station.ops.journal import Journal
-from formation_station.ops.ledger import CommandMaker, Ledger
-from formation_station.ops.pass_gate import why_not_now
+from formation_station.ops.known.cluster import KnownCluster, listed
+from formation_station.ops.plans.pass_gate import why_not_now
 from formation_station.ops.refusal import refuse_if
-from formation_station.ops.settings import REVOCATION_LASTS_S
+from formation_station.ops.standing.settings import REVOCATION_LASTS_S
+from formation_station.ops.uplink.flight_software import Names
+from formation_station.ops.uplink.ledger import CommandMaker, Ledger
 
 _KEY = "restraints"
 _ANSWERED_WITHIN_S = 30.0

@@ -10,11 +10,11 @@ from formation_core.messages.telemetry import BurnKind
 from formation_core.navigation.calibration import Calibration, calibration
 from formation_station.archive.records import Assessment, FlownBurn
 from formation_station.archive.store import Archive
-from formation_station.ops.approval import Approval
-from formation_station.ops.cluster import KnownCluster
 from formation_station.ops.journal import Journal
-from formation_station.ops.ledger import Ledger
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.plans.approval import Approval
 from formation_station.ops.refusal import refuse_if
+from formation_station.ops.uplink.ledger import Ledger
 
 LATEST_BURNS = 40
 LEAST_BURNS = 3

@@ -10,15 +10,15 @@ from formation_core.planning.proposal import Proposal
 from formation_station.archive.records import Decision
 from formation_station.archive.store import Archive
 from formation_station.files.show_script import Script
-from formation_station.ops.flight import Flight
-from formation_station.ops.jobs import Job, Runner
-from formation_station.ops.playback import FASTEST
+from formation_station.ops.plans.flight import Flight
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.replay import ReplaySession
 from formation_station.ops.session import Session
 from formation_station.ops.show.gain import YARDSTICK, Gain
 from formation_station.ops.show.narrator import Narrator
 from formation_station.ops.show.story import Beat, Weight, beat_of, recoveries
+from formation_station.ops.telemetry.playback import FASTEST
+from formation_station.ops.work.jobs import Job, Runner
 
 ONLY_SHOWS = "On a live cluster or a mission folder, the presentation only shows."
 CLOSING_S = 12.0

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from formation_core.errors import InputError
 from formation_core.scenario.model import Command
 from formation_station.files.show_script import Script
-from formation_station.ops.jobs import Runner
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.replay import ReplaySession
 from formation_station.ops.session import Session
 from formation_station.ops.show.show import CLOSING_S, Chapter, Show
 from formation_station.ops.show.story import recoveries
+from formation_station.ops.work.jobs import Runner
 
 FLIGHT_S = 50.0
 SIGNATORY = "guided tour"

@@ -10,7 +10,7 @@ from typing import Any
 from formation_core.errors import InputError
 from formation_core.planning.proposal import no_progress
 from formation_station.link.addresses import Address
-from formation_station.ops.jobs import Job, attempt
+from formation_station.ops.work.jobs import Job, attempt
 
 CONNECT_TIMEOUT_S = 10
 MOST_SUBMITTED = 2000

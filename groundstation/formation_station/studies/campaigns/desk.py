@@ -9,9 +9,9 @@ from formation_core.errors import InputError
 from formation_core.scenario.campaign import Campaign
 from formation_core.scenario.setup import Setup
 from formation_station.archive.location import new_archive_path
-from formation_station.ops.jobs import Job, JobState, Runner
 from formation_station.ops.refusal import refuse_if
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.jobs import Job, JobState, Runner
+from formation_station.ops.work.worker import Worker
 from formation_station.studies.campaigns.driver import CampaignDriver
 from formation_station.studies.campaigns.figures import CampaignResult, RunFigures
 

@@ -12,8 +12,8 @@ from formation_core.errors import InputError
 from formation_core.planning.proposal import Progress, no_progress
 from formation_core.scenario.campaign import Campaign
 from formation_core.scenario.setup import Setup
-from formation_station.ops.jobs import InlineRunner, Job, JobState, Runner
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.jobs import InlineRunner, Job, JobState, Runner
+from formation_station.ops.work.worker import Worker
 from formation_station.studies.campaigns.dask_pool import DaskPool, checked_scheduler
 from formation_station.studies.campaigns.dispersing import check_dispersions
 from formation_station.studies.campaigns.figures import CampaignResult, RunFigures

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from formation_station.ops.jobs import Job, JobState, Runner
+from formation_station.ops.work.jobs import Job, JobState, Runner
 
 MOST_JOBS = 256
 

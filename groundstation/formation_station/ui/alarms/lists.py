@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from formation_station.ops.alarm_board import AlarmEntry, Identity
-from formation_station.ops.cluster import KnownCluster
+from formation_station.ops.alarms.board import AlarmEntry, Identity
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.session import Session
 from formation_station.ui import theme
 from formation_station.ui.status import SEVERITY_STATUS, Status, status_icon

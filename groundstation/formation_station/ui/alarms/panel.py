@@ -6,13 +6,13 @@ from functools import partial
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
-from formation_station.ops.alarm_board import AlarmBoard, AlarmEntry
+from formation_station.ops.alarms.board import AlarmBoard, AlarmEntry
 from formation_station.ops.changes import Change
 from formation_station.ui.actions import action
 from formation_station.ui.alarms.limits_dialog import LimitsDialog
 from formation_station.ui.alarms.lists import AlarmList, TeamList
 from formation_station.ui.context import Context
-from formation_station.ui.time_controls import NO_SESSION
+from formation_station.ui.simulator.time_controls import NO_SESSION
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.text import ElidedLabel

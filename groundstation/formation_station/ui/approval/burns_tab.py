@@ -9,12 +9,12 @@ from formation_core.formation.plan import Attitude
 from formation_core.formation.spacecraft import Spacecraft
 from formation_core.planning.proposal import Proposal
 from formation_station.ui.approval.tab import Halves, Tab, in_a_row, stacked
-from formation_station.ui.approval.table import Column, Table, swatch
 from formation_station.ui.approval.timeline import LEGEND, Firing, Timeline, firings
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import Choice, button
+from formation_station.ui.widgets.table import Column, Table, swatch
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 ATTITUDE_TIP = (

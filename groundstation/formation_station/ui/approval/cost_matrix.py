@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QTableV
 
 from formation_core.planning.proposal import Assignment
 from formation_station.ui import theme
-from formation_station.ui.approval.plots import faded, small_font
-from formation_station.ui.approval.table import ROW_PIXELS, Index, Role
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.row_plots import faded, small_font
+from formation_station.ui.widgets.table import ROW_PIXELS, Index, Role
 from formation_station.ui.widgets.text import tooltip
 
 NARROWEST_PIXELS = 38

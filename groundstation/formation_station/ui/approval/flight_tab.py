@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 
 from formation_core.planning.proposal import Proposal
-from formation_station.ops.flight import Flight, PartState
+from formation_station.ops.plans.flight import Flight, PartState
 from formation_station.ui.approval.figures import Figures
 from formation_station.ui.approval.tab import Halves, Tab
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.approval.timeline import Timeline, firings
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.table import Column, Table
 
 PART_STATUS = {
     PartState.SENT: Status.OFF,

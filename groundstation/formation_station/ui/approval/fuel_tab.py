@@ -9,12 +9,12 @@ from formation_core.formation.plan import Maneuver
 from formation_core.formation.snapshot import Member
 from formation_core.planning.proposal import Outlook, Proposal
 from formation_station.ui import theme
-from formation_station.ui.approval.plots import RowPlot, faded
 from formation_station.ui.approval.tab import Halves, Tab, stacked
-from formation_station.ui.approval.table import Column, Table, swatch
 from formation_station.ui.approval.wording import excess
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.row_plots import RowPlot, faded
+from formation_station.ui.widgets.table import Column, Table, swatch
 from formation_station.ui.widgets.text import ElidedLabel
 
 LEGEND = "■ planned burns    □ trim budget    | lower bound"

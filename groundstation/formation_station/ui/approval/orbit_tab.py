@@ -6,11 +6,11 @@ from formation_core.planning.proposal import Proposal
 from formation_core.safety.outside_risk import Exposure, OrbitChange, OutsideRisk
 from formation_core.safety.risk import probability_text
 from formation_station.ui.approval.tab import Tab
-from formation_station.ui.approval.table import Column, Table, swatch
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
+from formation_station.ui.widgets.table import Column, Table, swatch
 from formation_station.ui.widgets.text import Label
 
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout
 
 from formation_core.planning.proposal import Origin, Proposal
 from formation_core.safety.risk import ASSURANCE_SIGMAS, probability_text
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 

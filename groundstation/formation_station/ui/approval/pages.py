@@ -7,12 +7,12 @@ from formation_station.ui.approval.burns_tab import BurnsTab
 from formation_station.ui.approval.flight_tab import FlightTab
 from formation_station.ui.approval.fuel_tab import FuelTab
 from formation_station.ui.approval.orbit_tab import OrbitTab
-from formation_station.ui.approval.recovery_tab import RecoveryTab
-from formation_station.ui.approval.safety_tab import SafetyTab
+from formation_station.ui.approval.recovery.tab import RecoveryTab
+from formation_station.ui.approval.safety.tab import SafetyTab
 from formation_station.ui.approval.standing import Stage, Standing
 from formation_station.ui.approval.summary_tab import SummaryTab
 from formation_station.ui.approval.targets_tab import TargetsTab
-from formation_station.ui.approval.trades_tab import TradesTab
+from formation_station.ui.approval.trades.tab import TradesTab
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.text import tooltip
 

@@ -9,20 +9,20 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QVBoxLayout, QW
 from formation_core.errors import InputError
 from formation_core.formation.goals import Request
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import NOT_READY
+from formation_station.ops.known.cluster import NOT_READY
 from formation_station.ops.session import Session
-from formation_station.ui.approval.abort_page import AbortPage
 from formation_station.ui.approval.envelope_page import EnvelopePage
 from formation_station.ui.approval.headline import Headline
 from formation_station.ui.approval.invitation import Invitation
 from formation_station.ui.approval.override_dialog import ask_reason, same_risks
 from formation_station.ui.approval.pages import Pages
 from formation_station.ui.approval.record_dialog import RecordDialog
+from formation_station.ui.approval.recovery.abort_page import AbortPage
 from formation_station.ui.approval.rules_dialog import RulesDialog
+from formation_station.ui.approval.safety.watch_box import WatchBox
 from formation_station.ui.approval.scrubber import Scrubber
 from formation_station.ui.approval.sign_row import SignRow
 from formation_station.ui.approval.standing import Stage, Standing, standing_of
-from formation_station.ui.approval.watch_box import WatchBox
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from formation_station.archive.records import Decision
 from formation_station.ops.changes import Change
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label
 
 NOTABLE = {

@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from formation_core.planning.proposal import Proposal
 from formation_station.ui import theme
-from formation_station.ui.approval.plots import span_s
 from formation_station.ui.approval.wording import short_time
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import Choice, button, set_available, tool_button
+from formation_station.ui.widgets.row_plots import span_s
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 FRAME_MS = 40

@@ -8,11 +8,11 @@ from formation_core.errors import InputError, UnreachableError
 from formation_core.formation.goals import Request
 from formation_core.planning.proposal import Proposal
 from formation_core.safety.verdict import Verdict
-from formation_station.ops.approval import Approval
-from formation_station.ops.cluster import KnownCluster, listed
-from formation_station.ops.flight import Flight, FlightState
-from formation_station.ops.pass_words import clock_text, contact_sentence
-from formation_station.ops.recovery_words import SEQUEL_WAITS
+from formation_station.ops.known.cluster import KnownCluster, listed
+from formation_station.ops.known.pass_words import clock_text, contact_sentence
+from formation_station.ops.plans.approval import Approval
+from formation_station.ops.plans.flight import Flight, FlightState
+from formation_station.ops.recovery.words import SEQUEL_WAITS
 from formation_station.ops.session import Session
 from formation_station.ui.approval.risks import stall_distance
 from formation_station.ui.status import SEVERITY_STATUS, Status

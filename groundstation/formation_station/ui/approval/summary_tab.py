@@ -8,11 +8,10 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from formation_core.planning.proposal import Proposal
 from formation_core.safety.risk import ASSURANCE_SIGMAS, probability_text
 from formation_core.safety.verdict import Check, Verdict
-from formation_station.ui.approval import basis
 from formation_station.ui.approval.figures import Figures
 from formation_station.ui.approval.origin_box import OriginBox
-from formation_station.ui.approval.plots import span_s
 from formation_station.ui.approval.risks import failure_status, failure_text, stall_distance, stop_text
+from formation_station.ui.approval.safety import basis
 from formation_station.ui.approval.tab import Tab, scrolled
 from formation_station.ui.approval.wording import excess
 from formation_station.ui.context import Context
@@ -20,6 +19,7 @@ from formation_station.ui.status import OUTCOME_STATUS, Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import SHAPE_PIXELS, StatusBadge
 from formation_station.ui.widgets.controls import frame
+from formation_station.ui.widgets.row_plots import span_s
 from formation_station.ui.widgets.text import Label
 
 TITLES = {

@@ -5,10 +5,10 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
 from formation_core.planning.proposal import Proposal
-from formation_station.ui.approval.plots import span_s
 from formation_station.ui.approval.wording import short_time
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.formats import UNKNOWN
+from formation_station.ui.widgets.row_plots import span_s
 
 SIDE_BY_SIDE_PIXELS = 860
 

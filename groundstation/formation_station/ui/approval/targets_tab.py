@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QCheckBox
 from formation_core.formation.geometry import TECHSAT_TYPES, techsat_type
 from formation_core.formation.goals import Formation
 from formation_core.planning.proposal import Assignment, Proposal
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ui.approval.cost_matrix import CostMatrix
 from formation_station.ui.approval.tab import Halves, Tab, in_a_row, stacked
-from formation_station.ui.approval.table import Column, Table, swatch
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.table import Column, Table, swatch
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 WEIGHT_TIP = "A spacecraft's delta-v counts by this weight: its fuel fraction to the minus fuel exponent"

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QGraphicsItem
 from formation_core.formation.plan import Burn, Plan, Trim
 from formation_core.planning.proposal import Proposal
 from formation_station.ui import theme
-from formation_station.ui.approval.plots import RowPlot, TimeMarks, faded, span_s
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.row_plots import RowPlot, TimeMarks, faded, span_s
 from formation_station.ui.widgets.text import tooltip
 
 LEGEND = "● burn, by size    ◇ trim    ▨ no burns allowed    ┆ arrival"

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from formation_core.formation.snapshot import Snapshot
-from formation_station.ops.hand_plan import HandPlan
+from formation_station.ops.plans.hand_plan import HandPlan
 from formation_station.ui.widgets.text import Label, literal, set_tooltip
 
 _TRIMS_TIP = "Small burns, sized on board, that undo errors. They hold it to your burns, and mend no burn."

@@ -8,11 +8,10 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from formation_core.errors import InputError
 from formation_core.formation.by_hand import Axes, HandBurn, TimedBurn, timed
 from formation_core.formation.goals import Request
-from formation_station.ops.hand_plan import NO_BURNS, HandPlan, in_axes, why_not_edit
-from formation_station.ops.pass_gate import why_too_early
-from formation_station.ops.scripted import OPERATOR_LEAD_S
+from formation_station.ops.plans.hand_plan import NO_BURNS, HandPlan, in_axes, why_not_edit
+from formation_station.ops.plans.pass_gate import why_too_early
+from formation_station.ops.plans.scripted import OPERATOR_LEAD_S
 from formation_station.ops.session import Session
-from formation_station.ui.approval.table import Column, Table, swatch
 from formation_station.ui.by_hand.acting import NOT_REPORTED, ActingDialog, row_of
 from formation_station.ui.by_hand.afterwards import Afterwards, held_text
 from formation_station.ui.by_hand.burn_form import BurnForm
@@ -22,6 +21,7 @@ from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.table import Column, Table, swatch
 from formation_station.ui.widgets.text import ElidedLabel, Label
 
 _FIRST_DV_M_S = (0.0, 0.01, 0.0)

@@ -11,8 +11,8 @@ from PySide6.QtGui import QBrush
 from formation_core.formation.by_hand import TimedBurn
 from formation_core.formation.snapshot import Snapshot
 from formation_station.ui import theme
-from formation_station.ui.approval.plots import RowPlot, faded, marked_line
 from formation_station.ui.context import Context
+from formation_station.ui.widgets.row_plots import RowPlot, faded, marked_line
 
 LEGEND = (
     "Drag a burn to move it. Double-click a row to add one.    "

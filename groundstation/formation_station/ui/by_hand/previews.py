@@ -9,13 +9,13 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from formation_core.planning.proposal import Proposal
-from formation_station.ops.drafts import DraftPreview
+from formation_station.ops.plans.drafts import DraftPreview
 from formation_station.ui import theme
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.plot import Plot
+from formation_station.ui.widgets.table import Column, Table
 
 PLANES = {"Radial": 0, "Cross-track": 2}
 _MOST_POINTS = 600

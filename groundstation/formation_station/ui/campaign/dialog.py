@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QHBoxLayout, QProgressBar, Q
 from formation_core.errors import InputError
 from formation_core.scenario.setup import Setup
 from formation_station.files.loading import load_setup
-from formation_station.ops.deeds import why_no_scenario
+from formation_station.ops.rehearsal.deeds import why_no_scenario
 from formation_station.studies.campaigns.desk import CampaignDesk
 from formation_station.studies.campaigns.dispersing import describe
 from formation_station.studies.campaigns.figures import CampaignResult, RunFigures

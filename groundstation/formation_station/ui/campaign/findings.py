@@ -12,11 +12,11 @@ from formation_station.studies.campaigns import wording
 from formation_station.studies.campaigns.figures import MEASURES, CampaignResult, RunFigures
 from formation_station.studies.campaigns.statistics import METHOD, histogram
 from formation_station.ui import theme
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.plot import Plot
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 _PLOT_TIP = (

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
-from formation_station.ui.report_menu import ReportMenu
+from formation_station.ui.exports.report_menu import ReportMenu
 from formation_station.ui.widgets.text import set_tooltip
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from formation_core.formation.cluster_move import ClusterMove
 from formation_core.formation.goals import Request
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.worker import Worker
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
 

@@ -9,7 +9,7 @@ from formation_core.formation.cluster_move import ClusterMove, Conjunction
 from formation_core.formation.goals import Request
 from formation_core.safety.conjunction.encounter import LEAST_RADIUS_M, MOST_RADIUS_M
 from formation_core.safety.outside_risk import first_member
-from formation_station.ops.cluster_moves import avoidance_window_s, mean_altitude_m, present_orbit
+from formation_station.ops.plans.cluster_moves import avoidance_window_s, mean_altitude_m, present_orbit
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import Choice, button, set_available

@@ -7,15 +7,15 @@ from formation_core.errors import InputError
 from formation_core.formation.cluster_move import DEFAULT_OUTSIDE_LIMIT, ClusterMove
 from formation_core.safety.outside_risk import Approach, Screening
 from formation_core.safety.risk import probability_text
-from formation_station.ops.jobs import Runner
-from formation_station.ops.screening import ScreeningDesk, ScreeningRequest
-from formation_station.ui.approval.table import Column, Table, swatch
+from formation_station.ops.outside.screening import ScreeningDesk, ScreeningRequest
+from formation_station.ops.work.jobs import Runner
 from formation_station.ui.context import POLL_MS, Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.table import Column, Table, swatch
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 RED_PC = 1e-4

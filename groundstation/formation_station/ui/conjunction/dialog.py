@@ -12,10 +12,10 @@ from formation_core.safety.conjunction import encounter
 from formation_station.files.cdm import Cdm
 from formation_station.files.clock import Clock
 from formation_station.files.conjunction_requests import conjunction_of
-from formation_station.ops.cluster_moves import MOST_LEAD_S, why_not_avoid
-from formation_station.ops.conjunction_report import tca_text
-from formation_station.ops.conjunctions import ConjunctionDesk
-from formation_station.ops.jobs import Runner
+from formation_station.ops.outside.conjunction_report import tca_text
+from formation_station.ops.outside.conjunctions import ConjunctionDesk
+from formation_station.ops.plans.cluster_moves import MOST_LEAD_S, why_not_avoid
+from formation_station.ops.work.jobs import Runner
 from formation_station.ui.conjunction.findings import Findings
 from formation_station.ui.conjunction.plane_plot import PlanePlot
 from formation_station.ui.conjunction.time_plots import TimePlots

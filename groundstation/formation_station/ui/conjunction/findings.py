@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout
 
 from formation_core.safety.conjunction import analysis, monte_carlo
 from formation_station.files.cdm import Cdm
-from formation_station.ops.conjunction_report import (
+from formation_station.ops.outside.conjunction_report import (
     ConjunctionReport,
     interval_text,
     message_notes,

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from formation_core.errors import InputError
 from formation_station.files.cdm import read_cdm
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.worker import Worker
 from formation_station.ui.cluster.menu import ClusterMoves
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status

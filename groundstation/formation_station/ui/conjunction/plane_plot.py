@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem
 
 from formation_core.arrays import Array
-from formation_station.ops.conjunction_report import ConjunctionReport
+from formation_station.ops.outside.conjunction_report import ConjunctionReport
 from formation_station.ui import theme
 from formation_station.ui.conjunction.chart import Chart
 from formation_station.ui.context import Context

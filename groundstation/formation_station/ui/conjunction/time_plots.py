@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from formation_core.safety.conjunction.analysis import LEAST_PC, Analysis
-from formation_station.ops.conjunction_report import ConjunctionReport
+from formation_station.ops.outside.conjunction_report import ConjunctionReport
 from formation_station.ui import theme
 from formation_station.ui.conjunction.chart import Chart
 from formation_station.ui.context import Context

@@ -20,10 +20,10 @@ from PySide6.QtWidgets import (
 from formation_core.errors import InputError
 from formation_core.formation.ground_stations import GroundStation
 from formation_core.scenario.problems import KeyPath
-from formation_station.files import scenario_timeline
-from formation_station.files.scenario_blanks import blank
-from formation_station.files.scenario_document import LISTS, ScenarioDocument
-from formation_station.files.scenario_timeline import Mark
+from formation_station.files.scenarios import timeline as scenario_timeline
+from formation_station.files.scenarios.blanks import blank
+from formation_station.files.scenarios.document import LISTS, ScenarioDocument
+from formation_station.files.scenarios.timeline import Mark
 from formation_station.ui.editor import pages, scripted_pages
 from formation_station.ui.editor.form import PageForm
 from formation_station.ui.editor.generate_dialog import GenerateDialog

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPushButton, QWidget
 
 from formation_core.errors import InputError
 from formation_core.scenario.model import read_utc
-from formation_station.files.scenario_keys import as_written
+from formation_station.files.scenarios.keys import as_written
 from formation_station.ui.editor.rows import Field
 from formation_station.ui.widgets.controls import Choice
 from formation_station.ui.widgets.number_field import NumberField

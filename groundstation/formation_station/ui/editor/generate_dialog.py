@@ -6,7 +6,7 @@ from formation_core.errors import InputError
 from formation_core.formation.entry import MAX_SPACECRAFT
 from formation_core.formation.goals import Formation
 from formation_core.formation.named import CATALOGUE
-from formation_station.files.scenario_document import ScenarioDocument
+from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.ui.widgets.controls import Choice, button
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, set_tooltip

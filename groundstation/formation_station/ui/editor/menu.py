@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from formation_core.errors import InputError
 from formation_core.scenario.setup import Setup
-from formation_station.files.scenario_document import ScenarioDocument
-from formation_station.ops.deeds import scenario_of, why_no_scenario
+from formation_station.files.scenarios.document import ScenarioDocument
+from formation_station.ops.rehearsal.deeds import scenario_of, why_no_scenario
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
-from formation_station.ui.opener import FILE_FILTER, Opener
+from formation_station.ui.shell.opener import FILE_FILTER, Opener
+from formation_station.ui.simulator.time_controls import NO_SESSION
 from formation_station.ui.status import Status
-from formation_station.ui.time_controls import NO_SESSION
 from formation_station.ui.widgets.controls import set_available
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from PySide6.QtGui import QBrush, QColor, QIcon
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from formation_core.scenario.problems import KeyPath, ScenarioError
-from formation_station.files.scenario_document import LISTS, ScenarioDocument
-from formation_station.files.scenario_timeline import Mark
+from formation_station.files.scenarios.document import LISTS, ScenarioDocument
+from formation_station.files.scenarios.timeline import Mark
 from formation_station.ui import theme
 from formation_station.ui.editor.wording import SECTIONS
 from formation_station.ui.widgets.text import tooltip

@@ -18,8 +18,8 @@ from formation_core.scenario.model import Scenario
 from formation_core.scenario.problems import KeyPath
 from formation_core.scenario.starts import FileStart, InertialStart, ReferenceOrbit
 from formation_core.scenario.truth import TrueSpacecraft
-from formation_station.files.scenario_document import ScenarioDocument
-from formation_station.files.scenario_keys import as_written
+from formation_station.files.scenarios.document import ScenarioDocument
+from formation_station.files.scenarios.keys import as_written
 from formation_station.ui.editor.rows import Field, Heading, Row, fields, switch
 
 _TOP = ("name", "epoch", "duration_s", "seed", "hide_faults", "auto_recover", "description")

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from formation_core.formation.entry import Entry
 from formation_core.scenario.problems import KeyPath
-from formation_station.files.scenario_document import ScenarioDocument
-from formation_station.ops.channels import CHANNELS
+from formation_station.files.scenarios.document import ScenarioDocument
+from formation_station.ops.telemetry.channels import CHANNELS
 from formation_station.ui.editor.wording import KEYS, UNITS
 
 Shape = Literal["number", "integer", "choice", "flag", "text", "long-text", "numbers", "names", "moment"]

@@ -11,8 +11,8 @@ from formation_core.scenario.actions import ACTION_KINDS, Action
 from formation_core.scenario.model import FAULT_KINDS, Command, Fault
 from formation_core.scenario.problems import KeyPath
 from formation_core.scenario.triggers import BURN_EVENTS, Timed, Trigger
-from formation_station.files.scenario_blanks import action_of_kind, blank
-from formation_station.files.scenario_document import ScenarioDocument
+from formation_station.files.scenarios.blanks import action_of_kind, blank
+from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.ui.editor.pages import table_rows, team_rows, trajectory_rows
 from formation_station.ui.editor.rows import Field, Heading, Row, fields, options_of, switch
 

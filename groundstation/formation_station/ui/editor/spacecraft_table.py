@@ -4,9 +4,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from formation_station.files.scenario_document import ScenarioDocument
+from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.files.sheets import read_spacecraft, replace_spacecraft
-from formation_station.ui.table_dialog import TableDialog
+from formation_station.ui.widgets.table_dialog import TableDialog
 
 ABOUT = (
     "A row for each spacecraft, the reference first, under the scenario's keys: name, mass_kg, thrust_n, "

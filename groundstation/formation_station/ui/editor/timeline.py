@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, 
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from formation_core.scenario.problems import KeyPath
-from formation_station.files.scenario_timeline import TIMED, Mark
-from formation_station.ops.contact import TICK_S
+from formation_station.files.scenarios.timeline import TIMED, Mark
+from formation_station.ops.telemetry.contact import TICK_S
 from formation_station.ui import theme
 from formation_station.ui.widgets.formats import duration
 from formation_station.ui.widgets.text import tooltip

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from formation_core.messages.commands import Ping
 from formation_station.archive.records import CommandRecord, CommandState
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import NOT_READY
+from formation_station.ops.known.cluster import NOT_READY
 from formation_station.ui.context import Context
 from formation_station.ui.events.schedule_dialog import ScheduleDialog
 from formation_station.ui.events.table import Column, RecordPanel

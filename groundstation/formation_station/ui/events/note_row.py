@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from formation_station.ui.context import Context
-from formation_station.ui.time_controls import NO_SESSION
+from formation_station.ui.simulator.time_controls import NO_SESSION
 from formation_station.ui.widgets.controls import button, set_available
 
 

@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QVBoxLayout, QWid
 from formation_core.errors import InputError
 from formation_core.messages.link import Activity
 from formation_station.ops.changes import Change
-from formation_station.ops.ledger import WHOLE_CLUSTER
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.session import Session
-from formation_station.ops.time_tagged import FOR_SPACECRAFT, KINDS
-from formation_station.ui.approval.table import Column, Table
+from formation_station.ops.uplink.ledger import WHOLE_CLUSTER
+from formation_station.ops.uplink.time_tagged import FOR_SPACECRAFT, KINDS
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.controls import Choice, button, set_available
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 ABOUT = "These wait on the cluster and act at their time, even while the link is down."

@@ -8,9 +8,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from formation_core.errors import InputError
-from formation_station.ops import formation_figures as figures
-from formation_station.ops.formation_figures import Figure
-from formation_station.ops.formation_records import Record
+from formation_station.ops.figures import formation_figures as figures
+from formation_station.ops.figures.formation_figures import Figure
+from formation_station.ops.figures.formation_records import Record
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label

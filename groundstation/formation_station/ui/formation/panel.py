@@ -9,11 +9,11 @@ from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from formation_core.errors import InputError
-from formation_station.ops import formation_figures as figures
 from formation_station.ops.changes import Change
-from formation_station.ops.formation_figures import Figure
-from formation_station.ops.formation_records import Flown, Predicted, Record
-from formation_station.ops.ring import is_ring
+from formation_station.ops.figures import formation_figures as figures
+from formation_station.ops.figures.formation_figures import Figure
+from formation_station.ops.figures.formation_records import Flown, Predicted, Record
+from formation_station.ops.known.ring import is_ring
 from formation_station.ops.session import Session
 from formation_station.ui import theme
 from formation_station.ui.context import Context

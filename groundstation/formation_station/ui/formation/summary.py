@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from formation_station.ops.formation_figures import Summary
+from formation_station.ops.figures.formation_figures import Summary
 from formation_station.ui.formation.measures import Measure
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip

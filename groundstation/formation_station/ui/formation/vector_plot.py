@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QFrame
 
 from formation_core.arrays import Array
-from formation_station.ops.formation_figures import SHORTEST_VECTOR_M, angle_between_deg
+from formation_station.ops.figures.formation_figures import SHORTEST_VECTOR_M, angle_between_deg
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.telemetry.curves import Curve, PixelItem

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from formation_core.formation.sketch import Sketch
-from formation_station.ops.cluster import KnownCluster
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ui.goals.form import Note, column
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats

@@ -8,7 +8,7 @@ from formation_core.formation.goals import Goal
 from formation_station.files.sheets import read_goals
 from formation_station.ui.goals.scope import Scope
 from formation_station.ui.goals.target_draft import TargetDraft
-from formation_station.ui.table_dialog import Rows, TableDialog
+from formation_station.ui.widgets.table_dialog import Rows, TableDialog
 
 ABOUT = (
     "A row for each goal, under the keys of a trajectory, such as y0_m, a_e_m and z_i_m. "

@@ -17,7 +17,7 @@ from formation_core.formation.named import CATALOGUE
 from formation_core.formation.sketch import Sketch, sketch
 from formation_core.formation.targets import Stage
 from formation_core.formation.trajectories import MAX_OFFSET_M, Circular, Trajectory
-from formation_station.ops.cluster import KnownCluster
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ui.goals.draft import DEFAULT_WINDOW_ORBITS, Draft
 from formation_station.ui.goals.target_draft import TargetDraft
 from formation_station.ui.goals.typed import FieldError

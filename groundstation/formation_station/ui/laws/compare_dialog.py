@@ -7,17 +7,17 @@ from formation_core.formation.laws import COORDINATIONS, LAWS
 from formation_core.formation.settings import Keeping
 from formation_core.scenario.model import MAX_DURATION_S
 from formation_station.ops.changes import Change
-from formation_station.ops.comparison import Comparer
-from formation_station.ops.law_checks import IMPULSIVE, LAW_TITLES
-from formation_station.ops.law_figures import CAUSES_METHOD, SHORTEST_S, candidate
+from formation_station.ops.laws.checks import IMPULSIVE, LAW_TITLES
+from formation_station.ops.laws.comparison import Comparer
+from formation_station.ops.laws.figures import CAUSES_METHOD, SHORTEST_S, candidate
 from formation_station.ui import theme
-from formation_station.ui.approval.table import ROW_PIXELS
 from formation_station.ui.context import Context
 from formation_station.ui.laws.compare_plots import ComparePlots
 from formation_station.ui.laws.compare_table import compare_table, outcome
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import Choice, button, set_available
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.table import ROW_PIXELS
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 _CHOSEN_AT_FIRST = (IMPULSIVE, "two-impulse", "lqr", "lqg")

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from formation_core.arrays import Array
-from formation_station.ops.comparison import Trial
-from formation_station.ops.law_checks import LAW_TITLES
-from formation_station.ops.law_figures import CAUSES, CAUSES_METHOD
+from formation_station.ops.laws.checks import LAW_TITLES
+from formation_station.ops.laws.comparison import Trial
+from formation_station.ops.laws.figures import CAUSES, CAUSES_METHOD
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats

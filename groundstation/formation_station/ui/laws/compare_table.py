@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from PySide6.QtGui import QIcon
 
-from formation_station.ops.comparison import Trial
-from formation_station.ops.jobs import JobState
-from formation_station.ops.law_checks import LAW_TITLES
-from formation_station.ui.approval.table import Column, Table, swatch
+from formation_station.ops.laws.checks import LAW_TITLES
+from formation_station.ops.laws.comparison import Trial
+from formation_station.ops.work.jobs import JobState
 from formation_station.ui.laws.compare_plots import law_color
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.table import Column, Table, swatch
 
 _LONGEST_OUTCOME = 58
 

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QFormLayout, QScrollArea, QVBoxLayout, QWidget
 from formation_core.errors import InputError
 from formation_core.formation.laws import LAWS
 from formation_core.formation.settings import Keeping
-from formation_station.ops.cluster import KnownCluster
-from formation_station.ops.law_checks import IMPULSIVE, LAW_TITLES, resolved_settings
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.laws.checks import IMPULSIVE, LAW_TITLES, resolved_settings
 from formation_station.ui.laws.entry_form import FIELD_PIXELS, LABEL_PIXELS, EntryForm
 from formation_station.ui.widgets.controls import Choice
 from formation_station.ui.widgets.text import Label

@@ -8,8 +8,8 @@ from formation_core.formation.settings import Keeping
 from formation_core.safety.verdict import Check
 from formation_station.ops import signing
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import listed
-from formation_station.ops.law_checks import IMPULSIVE, LAW_TITLES, LEAST_SEPARATION, fallen_back
+from formation_station.ops.known.cluster import listed
+from formation_station.ops.laws.checks import IMPULSIVE, LAW_TITLES, LEAST_SEPARATION, fallen_back
 from formation_station.ops.session import Session
 from formation_station.ui.context import Context
 from formation_station.ui.laws.editor import LawEditor

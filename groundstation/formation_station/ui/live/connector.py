@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QWidget
 from formation_core.errors import InputError
 from formation_station.files.saved_clusters import Target
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import listed
-from formation_station.ops.contact import LinkState
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.live_session import LiveSession
+from formation_station.ops.telemetry.contact import LinkState
 from formation_station.studies.live import open_live
-from formation_station.ui.banners import Banners, Offer
 from formation_station.ui.context import Context
 from formation_station.ui.live.connect_dialog import ConnectDialog
 from formation_station.ui.live.controls import attempt, hand_over
 from formation_station.ui.status import Status
+from formation_station.ui.widgets.banners import Banners, Offer
 from formation_station.ui.widgets.text import confirm
 
 DEAF = (

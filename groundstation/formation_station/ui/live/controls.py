@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from formation_core.errors import InputError
 from formation_core.messages.link import Seat
-from formation_station.ops.authority import CommandAuthority
 from formation_station.ops.live_session import LiveSession
+from formation_station.ops.standing.authority import CommandAuthority
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon

@@ -4,7 +4,7 @@ from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem
 
-from formation_station.ops.message_flow import Fate
+from formation_station.ops.telemetry.message_flow import Fate
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.messages.model import DIAGRAM, FlowModel, Index

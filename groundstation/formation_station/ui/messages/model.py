@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from formation_station.ops.message_flow import Exchange, Fate
+from formation_station.ops.telemetry.message_flow import Exchange, Fate
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats

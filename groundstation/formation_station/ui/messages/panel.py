@@ -5,7 +5,7 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
 from formation_station.ops.changes import Change
-from formation_station.ops.message_flow import KEPT_S, Exchange, Fate
+from formation_station.ops.telemetry.message_flow import KEPT_S, Exchange, Fate
 from formation_station.ui.context import Context
 from formation_station.ui.messages.diagram import Arrows, LaneHeader
 from formation_station.ui.messages.model import DIAGRAM, OUTCOME, ROUTE, FlowModel

@@ -11,21 +11,21 @@ from PySide6.QtWidgets import QDockWidget, QFileDialog, QHBoxLayout, QWidget
 from formation_core.formation.goals import Request
 from formation_station.files.mission_file import Mission
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.mission.example import fly_example, why_not_fly_example
 from formation_station.ops.mission.session import MissionSession
 from formation_station.ops.session import Session
-from formation_station.ui.docks import BOTTOM
 from formation_station.ui.mission.dialog import CLOCKS
 from formation_station.ui.mission.menu import BRING_IN, CORRECT, EXPORT, FLY_ON, READ_NOW, SETTINGS, Missions
 from formation_station.ui.mission.panel import MissionPanel
+from formation_station.ui.shell.docks import BOTTOM
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import Choice, set_available
 from formation_station.ui.widgets.text import ElidedLabel, set_tooltip
 
 if TYPE_CHECKING:
-    from formation_station.ui.window import StationWindow
+    from formation_station.ui.shell.window import StationWindow
 
 MODE_TIP = "Ground-only: states come from the orbit files in {folder}. Nothing is sent: burns leave as files."
 FIRST_STEP = "These orbit files are an example. Choose a goal in Goals, on the left, then press Preview."

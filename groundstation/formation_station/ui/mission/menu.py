@@ -10,8 +10,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QMenu
 
 from formation_core.errors import InputError
-from formation_station.files.bundled import SELF_FLYING_KEYS, bundled_scenarios
 from formation_station.files.loading import load_setup
+from formation_station.files.scenarios.bundled import SELF_FLYING_KEYS, bundled_scenarios
 from formation_station.ui.actions import action
 from formation_station.ui.status import Status
 from formation_station.ui.widgets.controls import set_available
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from formation_station.ops.mission.session import MissionSession
     from formation_station.ui.mission.desk import MissionDesk
     from formation_station.ui.mission.dialog import MissionDialog
-    from formation_station.ui.window import StationWindow
+    from formation_station.ui.shell.window import StationWindow
 
 NO_MISSION = "No mission folder is open."
 EXPORT, BRING_IN, CORRECT = "Export the burns", "Bring in maneuvers…", "Plan a correction"

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
-from formation_station.ops.flight import FlightState
+from formation_station.ops.known.status import position_sigma_m
 from formation_station.ops.mission.handover import HandedFlight
 from formation_station.ops.mission.picture import IN_USE
 from formation_station.ops.mission.reconciling import Outcome
 from formation_station.ops.mission.session import MissionSession
-from formation_station.ops.status import position_sigma_m
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.status import SEVERITY_STATUS, Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.list_table import list_table

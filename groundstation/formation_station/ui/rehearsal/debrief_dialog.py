@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from formation_station.ops.debrief import Debrief, Judged
-from formation_station.ops.timeline import Moment
+from formation_station.ops.rehearsal.debrief import Debrief, Judged
+from formation_station.ops.rehearsal.timeline import Moment
 from formation_station.ui.context import POLL_MS, Context
 from formation_station.ui.status import SEVERITY_STATUS, Status, status_icon
 from formation_station.ui.widgets import formats

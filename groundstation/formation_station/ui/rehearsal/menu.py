@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QAction
 
-from formation_station.ops.debrief import FIGURES
-from formation_station.ops.debriefing import Debriefing
+from formation_station.ops.rehearsal.debrief import FIGURES
+from formation_station.ops.rehearsal.debriefing import Debriefing
 from formation_station.ops.session import Session
 from formation_station.studies.fork import Fork, can_copy, why_not_fork
 from formation_station.studies.simulated import open_simulation
 from formation_station.ui.actions import action
 from formation_station.ui.rehearsal.taking import ForkTaker
+from formation_station.ui.simulator.time_controls import NO_SESSION
 from formation_station.ui.status import Status
-from formation_station.ui.time_controls import NO_SESSION
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import set_available
 from formation_station.ui.widgets.text import confirm
@@ -23,7 +23,7 @@ from formation_station.ui.widgets.text import confirm
 if TYPE_CHECKING:
     from formation_station.ui.rehearsal.debrief_dialog import DebriefDialog
     from formation_station.ui.rehearsal.window import RehearsalWindow
-    from formation_station.ui.window import StationWindow
+    from formation_station.ui.shell.window import StationWindow
 
 FORK_TIP = "Try a plan or a fault on a simulated copy, in a second window. This one goes on."
 DEBRIEF_TIP = "The flight against its pass criteria, and what happened beside what was done"

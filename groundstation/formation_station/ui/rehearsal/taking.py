@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QTimer
 from formation_core.errors import InputError
 from formation_station.studies.fork import Fork, Forking, why_not_fork
 from formation_station.ui.context import POLL_MS, Context
+from formation_station.ui.simulator.time_controls import NO_SESSION
 from formation_station.ui.status import Status
-from formation_station.ui.time_controls import NO_SESSION
 
 
 class ForkTaker(QObject):

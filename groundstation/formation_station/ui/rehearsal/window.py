@@ -14,15 +14,15 @@ from formation_station.ops.session import Session
 from formation_station.studies.fork import Fork
 from formation_station.studies.rehearsal import NO_GOALS, START, Checkpoints, rehearsed_goals
 from formation_station.ui.actions import action
-from formation_station.ui.plant_menu import PlantMenu
 from formation_station.ui.rehearsal.bar import COLOR, RehearsalBar
 from formation_station.ui.rehearsal.menu import Rehearsals
 from formation_station.ui.rehearsal.taking import ForkTaker
+from formation_station.ui.shell.window import TITLE, StationWindow
+from formation_station.ui.simulator.plant_menu import PlantMenu
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import set_available
 from formation_station.ui.widgets.text import set_tooltip
-from formation_station.ui.window import TITLE, StationWindow
 
 BORDER_PIXELS = 4
 MOST_ASSUMED = 10

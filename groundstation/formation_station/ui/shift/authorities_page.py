@@ -3,12 +3,12 @@
 from formation_core.errors import InputError
 from formation_station.ops.session import Session
 from formation_station.ops.shift.authorities import StandingAuthority, revoke, standing_authorities
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.context import Context
 from formation_station.ui.shift.page import Page, show_rows
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label
 
 _MOST_LISTED = 20

@@ -2,11 +2,11 @@
 
 from formation_station.archive.records import FlownBurn
 from formation_station.ops.session import Session
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.context import Context
 from formation_station.ui.shift.page import Page, show_rows
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import ElidedLabel
 
 MOST_BURNS = 200

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from formation_station.ops.session import Session
 from formation_station.ops.shift.fuel import LARGEST_RESERVE_M_S, FuelLife, life_text
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.context import Context
 from formation_station.ui.shift.page import Page, show_rows
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label
 
 

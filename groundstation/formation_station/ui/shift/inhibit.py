@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QWidget
 
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.session import Session
 from formation_station.ops.shift.consequences import inhibit_warning, leaving_the_plan
 from formation_station.ui import theme

@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from formation_station.ops.session import Session
-from formation_station.ui.approval.table import Table
 from formation_station.ui.context import Context
+from formation_station.ui.widgets.table import Table
 
 
 class Page(QWidget):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from formation_core.navigation.calibration import Calibration
 from formation_station.ops.session import Session
 from formation_station.ops.shift.consequences import inhibit_warning, leaving_the_plan
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.context import Context
 from formation_station.ui.shift.inhibit import ALL_KEYS, SELECTED_KEYS, inhibit, lift
 from formation_station.ui.shift.page import Page, show_rows
@@ -13,6 +12,7 @@ from formation_station.ui.status import Status, status_icon
 from formation_station.ui.teams.members import health
 from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.formats import UNKNOWN
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label
 
 PICK_ONE = "Select one spacecraft."

@@ -7,8 +7,8 @@ from typing import Literal
 from formation_core.astro.constants import EARTH_RADIUS
 from formation_core.planning.proposal import Proposal
 from formation_core.safety.risk import NEGLIGIBLE_PC
-from formation_station.ops.cluster import KnownCluster
-from formation_station.ops.flight import Flight, FlightState
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.plans.flight import Flight, FlightState
 from formation_station.ops.show.gain import Gain
 from formation_station.ops.show.show import Chapter, Show
 from formation_station.ui.widgets import formats

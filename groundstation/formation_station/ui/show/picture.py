@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QImage, QPainter
 
-from formation_station.ops.ring import is_ring
+from formation_station.ops.known.ring import is_ring
 from formation_station.ops.show.show import Chapter, Show
 from formation_station.ui.show import boards
 from formation_station.ui.show.cards import Card, Figure, Tone, card_of, distance, fuel

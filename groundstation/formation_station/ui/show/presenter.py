@@ -9,17 +9,17 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDialog, QFileDialog, QMenu, QWidget
 
 from formation_core.errors import InputError
-from formation_station.files.bundled import bundled_scenarios
 from formation_station.files.loading import load_setup
-from formation_station.ops.jobs import Runner
+from formation_station.files.scenarios.bundled import bundled_scenarios
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.show.films import OPENING_TOUR
-from formation_station.ops.worker import Worker
+from formation_station.ops.work.jobs import Runner
+from formation_station.ops.work.worker import Worker
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
-from formation_station.ui.opener import Opener
+from formation_station.ui.shell.opener import Opener
+from formation_station.ui.simulator.time_controls import NO_SESSION
 from formation_station.ui.status import Status
-from formation_station.ui.time_controls import NO_SESSION
 from formation_station.ui.widgets.controls import set_available
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QTabWidget, QVBoxLayout, QWi
 
 from formation_station.archive.records import CommandState
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.session import Session
 from formation_station.ui.context import Context
 from formation_station.ui.software.modules import ModulesPage

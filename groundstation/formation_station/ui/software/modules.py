@@ -4,8 +4,8 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from formation_core.messages.autonomy import ModuleState
-from formation_station.ops.flight_software import LONGEST_PERIOD_S
 from formation_station.ops.session import Session
+from formation_station.ops.uplink.flight_software import LONGEST_PERIOD_S
 from formation_station.ui.software.tally import tally
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets.badge import StatusBadge

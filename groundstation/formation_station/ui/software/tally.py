@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ui.widgets.formats import UNKNOWN
 
 

@@ -6,7 +6,13 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from formation_station.files.bundled import SELF_FLYING_KEYS, TEAMS, TECHSAT_KEYS, Bundled, bundled_scenarios
+from formation_station.files.scenarios.bundled import (
+    SELF_FLYING_KEYS,
+    TEAMS,
+    TECHSAT_KEYS,
+    Bundled,
+    bundled_scenarios,
+)
 from formation_station.ui import theme
 from formation_station.ui.widgets.controls import button, frame
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip

@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
-from formation_station.ops.team_draft import roles
+from formation_station.ops.standing.team_draft import roles
 from formation_station.ui import theme
 from formation_station.ui.teams.chart import CHIP_HEIGHT, PAD, Chart, lay_out
 from formation_station.ui.teams.roster import (

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from formation_core.errors import InputError
-from formation_station.ops.team_draft import TeamDraft
+from formation_station.ops.standing.team_draft import TeamDraft
 from formation_station.ui.widgets.controls import Choice, button
 from formation_station.ui.widgets.text import Label
 

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu, QWidget
 
 from formation_core.errors import InputError
-from formation_station.ops.team_draft import TeamDraft
+from formation_station.ops.standing.team_draft import TeamDraft
 from formation_station.ui import theme
 from formation_station.ui.teams.dialogs import NewTeamDialog, RenameDialog
 from formation_station.ui.teams.roster import Place

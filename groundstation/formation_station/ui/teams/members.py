@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from formation_core.messages.crosslink import Step
 from formation_core.messages.telemetry import Fitness, Mode
-from formation_station.ops.cluster import KnownCluster
-from formation_station.ops.status import FITNESS_TEXT, Condition, SpacecraftStatus
-from formation_station.ops.team_draft import roles
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.known.status import FITNESS_TEXT, Condition, SpacecraftStatus
+from formation_station.ops.standing.team_draft import roles
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon

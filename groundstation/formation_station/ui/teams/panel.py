@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 
 from formation_core.errors import InputError
 from formation_station.ops.changes import Change
-from formation_station.ops.cluster import listed
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.session import Session
-from formation_station.ops.team_draft import TeamDraft
+from formation_station.ops.standing.team_draft import TeamDraft
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.teams.diagram import TeamDiagram

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDragMoveEvent, QDropEvent, Q
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from formation_core.formation.teams import Team
-from formation_station.ops.team_draft import roles
+from formation_station.ops.standing.team_draft import roles
 from formation_station.ui import theme
 from formation_station.ui.teams.roster import (
     SPACECRAFT_MIME,

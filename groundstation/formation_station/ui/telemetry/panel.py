@@ -7,9 +7,9 @@ from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
 from formation_station.ops.changes import Change
-from formation_station.ops.channels import CHANNELS
-from formation_station.ops.export import export_csv
+from formation_station.ops.figures.export import export_csv
 from formation_station.ops.session import Session
+from formation_station.ops.telemetry.channels import CHANNELS
 from formation_station.ui.context import Context
 from formation_station.ui.telemetry.curves import Curve
 from formation_station.ui.telemetry.export import ask_and_export

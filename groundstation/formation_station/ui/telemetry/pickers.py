@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from formation_station.ops.channels import CHANNELS
+from formation_station.ops.telemetry.channels import CHANNELS
 from formation_station.ui.widgets.controls import Choice, button, set_available, tool_button
 from formation_station.ui.widgets.text import Label, set_tooltip
 

@@ -19,7 +19,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from formation_core.arrays import Array
-from formation_station.ops.channels import CHANNELS
+from formation_station.ops.telemetry.channels import CHANNELS
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.formats import UNKNOWN

@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QTimer
 
-from formation_station.ops.agenda import Item, Kind, agenda, foremost
-from formation_station.ops.cluster import KnownCluster
-from formation_station.ops.pass_words import clock_text, contact_sentence, missed_pass
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.known.pass_words import clock_text, contact_sentence, missed_pass
+from formation_station.ops.shift.agenda import Item, Kind, agenda, foremost
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats

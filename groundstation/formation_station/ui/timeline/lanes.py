@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from formation_station.ops.agenda import Item, Kind
-from formation_station.ops.cluster import KnownCluster
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.shift.agenda import Item, Kind
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.status import paint_status

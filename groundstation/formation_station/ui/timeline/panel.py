@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from formation_station.ops.agenda import Kind, agenda, next_of
+from formation_station.ops.shift.agenda import Kind, agenda, next_of
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.telemetry.timeline import CursorButton, ready_session

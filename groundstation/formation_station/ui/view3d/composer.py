@@ -14,8 +14,8 @@ from formation_core.astro.elements import Orbit
 from formation_core.astro.linear import path
 from formation_core.formation.sketch import Sketch
 from formation_core.planning.proposal import Proposal
-from formation_station.ops.cluster import KnownCluster
-from formation_station.ops.foresight import Foresight
+from formation_station.ops.known.cluster import KnownCluster
+from formation_station.ops.known.foresight import Foresight
 from formation_station.ops.session import Session
 from formation_station.ui.view3d.goal_paths import goal_lines, sketch_lines
 from formation_station.ui.view3d.plan_picture import PlanPicture, burn_arrows

@@ -8,9 +8,9 @@ import numpy as np
 from formation_core.arrays import Array, cross
 from formation_core.astro.constants import EARTH_RADIUS
 from formation_core.astro.elements import Orbit, plane_axes
-from formation_station.ops.channels import INERTIAL_CHANNELS
-from formation_station.ops.ring import straightened
+from formation_station.ops.known.ring import straightened
 from formation_station.ops.session import Session
+from formation_station.ops.telemetry.channels import INERTIAL_CHANNELS
 from formation_station.ui.view3d.scene import SEVERAL, Globe, Layer, Lines, Moment, Scene
 
 _ORBIT_POINTS = 181

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QWidget
 
-from formation_station.ops.cluster import KnownCluster
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.search import SearchField, matches
 from formation_station.ui.widgets.text import set_style

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWid
 
 from formation_core.arrays import Array
 from formation_station.ops.changes import Change
-from formation_station.ops.ring import is_ring
+from formation_station.ops.known.ring import is_ring
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.view3d.camera import Viewpoint

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.approval.panel import ApprovalPanel
 from formation_station.ui.status import Status
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import Qt
 
 from formation_core.formation.settings import SafetyLimits
 from formation_station.ui.approval.risks import pair_status
-from formation_station.ui.approval.table import Column, Table
 from formation_station.ui.approval.wording import excess
 from formation_station.ui.status import Status
 from formation_station.ui.widgets.quantities import parse_quantity
+from formation_station.ui.widgets.table import Column, Table
 
 
 def cells(table):

@@ -10,9 +10,9 @@ from PySide6.QtCore import Qt
 from formation_core.formation.goals import Request
 from formation_core.formation.settings import SafetyLimits
 from formation_core.safety.findings import CrossCheck
-from formation_station.ui.approval.cross_check_box import outcome
-from formation_station.ui.approval.pair_matrix import PairMatrix
 from formation_station.ui.approval.panel import ApprovalPanel
+from formation_station.ui.approval.safety.cross_check_box import outcome
+from formation_station.ui.approval.safety.pair_matrix import PairMatrix
 from formation_station.ui.status import Status
 from formation_station.ui.view3d.panel import ViewPanel
 from formation_station.ui.view3d.scene import Layer

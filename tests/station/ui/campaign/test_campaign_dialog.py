@@ -2,11 +2,11 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QFileDialog
 
-from formation_station.ops.jobs import InlineRunner
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.reports import export
 from formation_station.studies.campaigns import desk
 from formation_station.studies.headless import open_headless
-from formation_station.ui.window import StationWindow
+from formation_station.ui.shell.window import StationWindow
 from tests.station.campaign_scenario import scenario_file
 from tests.station.small_cluster import poll_until, propose
 

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtTest import QTest
 
-from formation_station.files.bundled import OPENING
+from formation_station.files.scenarios.bundled import OPENING
 from formation_station.ui.goals.panel import GoalsPanel
 
 

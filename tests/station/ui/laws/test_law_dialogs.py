@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 from formation_core.formation.laws import LAWS
 from formation_core.formation.settings import Keeping
 from formation_station.ops.signing import Terms
-from formation_station.ui.keeping_dialog import KeepingDialog
+from formation_station.ui.authorities.keeping_dialog import KeepingDialog
 from formation_station.ui.laws.menu import Laws
 from formation_station.ui.status import Status
 from tests.station.small_cluster import small_setup

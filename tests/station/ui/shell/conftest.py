@@ -1,7 +1,7 @@
 import pytest
 
 from formation_station.studies.headless import open_headless
-from formation_station.ui.window import StationWindow
+from formation_station.ui.shell.window import StationWindow
 
 
 @pytest.fixture

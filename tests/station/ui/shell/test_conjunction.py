@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QGraphicsPolygonItem
 
 from formation_station import api
-from formation_station.ops.jobs import InlineRunner
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.ui.conjunction import opener
 from formation_station.ui.status import Status
 from tests.core.encounters import crossing

@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import QTimer
 
 from formation_station.files.error_log import log_path
-from formation_station.ops.jobs import attempt
-from formation_station.ui.errors import ErrorReporter
+from formation_station.ops.work.jobs import attempt
+from formation_station.ui.shell.errors import ErrorReporter
 
 
 @pytest.mark.qt_no_exception_capture

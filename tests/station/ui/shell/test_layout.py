@@ -5,9 +5,9 @@ from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtWidgets import QMenu, QTextBrowser
 
 from formation_station.ui import theme
-from formation_station.ui import window as window_module
-from formation_station.ui.docks import LAYOUT_VERSION
-from formation_station.ui.preferences import FORMAT, PreferenceFile
+from formation_station.ui.shell import window as window_module
+from formation_station.ui.shell.docks import LAYOUT_VERSION
+from formation_station.ui.shell.preferences import FORMAT, PreferenceFile
 from tests.station.driving import click, menu_item
 
 

@@ -11,6 +11,6 @@ def test_the_start_page_opens_a_scenario_over_a_plan_in_flight(open_window, monk
     window.context.poll()
     window.context.show_panel("approval")
     menu_item(window, "Start page").trigger()
-    monkeypatch.setattr("formation_station.ui.opener.confirm", lambda *_: True)
+    monkeypatch.setattr("formation_station.ui.shell.opener.confirm", lambda *_: True)
     click(window.start_page.cards["helix"])
     assert window.context.session.cluster.name == "Radar helix"

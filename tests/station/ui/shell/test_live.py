@@ -4,10 +4,10 @@ import pytest
 
 from formation_station.files.saved_clusters import clusters_path, load_clusters
 from formation_station.link.certificates import make_certificates
-from formation_station.ops.flight import FlightState
+from formation_station.ops.plans.flight import FlightState
 from formation_station.studies.live import open_live
 from formation_station.ui.approval import panel as approval_panel
-from formation_station.ui.approval.arming_view import ArmingView
+from formation_station.ui.approval.safety.arming_view import ArmingView
 from formation_station.ui.live import controls
 from formation_station.ui.status import Status
 from formation_station.ui.view3d.composer import _present

@@ -6,12 +6,12 @@ from formation_core.formation.goals import Goal
 from formation_station.files.orbits.reading import read_orbit_file
 from formation_station.studies.headless import open_headless
 from formation_station.ui.editor.dialog import ScenarioEditor
-from formation_station.ui.export_orbits import ExportDialog
+from formation_station.ui.exports.orbits_dialog import ExportDialog
 from formation_station.ui.goals.panel import GoalsPanel
-from formation_station.ui.opener import Opener
-from formation_station.ui.preferences import Preferences
+from formation_station.ui.shell.opener import Opener
+from formation_station.ui.shell.preferences import Preferences
 from formation_station.ui.start.orbit_dialog import OrbitDialog
-from formation_station.ui.table_dialog import TableDialog
+from formation_station.ui.widgets.table_dialog import TableDialog
 from tests.station.driving import click, menu_item, type_into, wait_for
 from tests.station.files.orbit_samples import OPM, START, flown, oem
 from tests.station.samples import element_set, saved

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
-from formation_station.ui.packet_menu import PacketMenu
+from formation_station.ui.exports.packet_menu import PacketMenu
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from formation_station.host.plants import BASILISK, BUILT_IN, why_not_plant
-from formation_station.ui.plant_menu import PlantMenu
+from formation_station.ui.simulator.plant_menu import PlantMenu
 
 
 @pytest.mark.skipif(why_not_plant(BASILISK) is not None, reason="needs the `basilisk` extra")

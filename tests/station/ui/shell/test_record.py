@@ -12,7 +12,7 @@ from formation_core.astro.time import tai_from_utc
 from formation_core.scenario.setup import build_setup
 from formation_station.cli.main import main
 from formation_station.files.leap_seconds import load_leap_seconds
-from formation_station.ops.export import export_csv
+from formation_station.ops.figures.export import export_csv
 from formation_station.studies.headless import open_headless
 from formation_station.ui.approval.standing import Stage
 from formation_station.ui.status import Status

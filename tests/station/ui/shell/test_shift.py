@@ -6,10 +6,10 @@ from formation_core.astro.elements import Orbit
 from formation_core.astro.linear import path
 from formation_core.astro.relative import state_eci_to_roe
 from formation_station.files.loading import load_setup
-from formation_station.ops.agenda import Kind
-from formation_station.ops.contingencies import Contingencies
-from formation_station.ops.flight import FlightState
-from formation_station.ui.approval.abort_page import AbortPage
+from formation_station.ops.plans.flight import FlightState
+from formation_station.ops.recovery.contingencies import Contingencies
+from formation_station.ops.shift.agenda import Kind
+from formation_station.ui.approval.recovery.abort_page import AbortPage
 from formation_station.ui.view3d.composer import Composer
 from tests.station.driving import click, preview
 from tests.station.small_cluster import log_of

@@ -1,9 +1,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from formation_station.ops.agenda import Kind, next_of
+from formation_station.ops.shift.agenda import Kind, next_of
 from formation_station.ui.editor.dialog import ScenarioEditor
-from formation_station.ui.status_line import StatusLine
+from formation_station.ui.shell.status_line import StatusLine
 from formation_station.ui.timeline.panel import TimelinePanel
 from formation_station.ui.widgets import formats
 from tests.station.contacts.test_between_passes import LONG_MOVE, polar

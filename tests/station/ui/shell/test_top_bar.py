@@ -1,8 +1,8 @@
 import pytest
 
-from formation_station.ui.keeping_dialog import KeepingDialog
+from formation_station.ui.authorities.keeping_dialog import KeepingDialog
+from formation_station.ui.shell.top_bar import TopBar
 from formation_station.ui.status import Status
-from formation_station.ui.top_bar import TopBar
 from tests.station.driving import click, type_into
 
 

@@ -5,20 +5,20 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 
 from formation_station.files.show_script import script_path
-from formation_station.ops.jobs import InlineRunner
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
 from formation_station.ops.show.show import ONLY_SHOWS, Chapter
 from formation_station.ops.show.story import load_script
 from formation_station.ops.show.tour import Tour
+from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.headless import open_headless
-from formation_station.ui.opener import Opener
-from formation_station.ui.preferences import Preferences
+from formation_station.ui.shell.opener import Opener
+from formation_station.ui.shell.preferences import Preferences
+from formation_station.ui.shell.window import StationWindow
 from formation_station.ui.show.export_dialogs import PictureDialog
 from formation_station.ui.show.presenter import Presenter
 from formation_station.ui.show.script_dialog import ScriptDialog
 from formation_station.ui.view3d.panel import ViewPanel
-from formation_station.ui.window import StationWindow
 from tests.station.small_cluster import launch, small_setup
 
 

@@ -8,15 +8,15 @@ from formation_core.onboard.keeper import Keeper
 from formation_core.onboard.software import INSTALLED
 from formation_station.ops.replay import open_replay
 from formation_station.studies.headless import open_headless
-from formation_station.ui.avoidance_dialog import AvoidanceDialog
-from formation_station.ui.fault_menu import FaultMenu
+from formation_station.ui.authorities.avoidance_dialog import AvoidanceDialog
 from formation_station.ui.messages.model import ROUTE
 from formation_station.ui.messages.panel import MessagesPanel
+from formation_station.ui.shell.top_bar import TopBar
+from formation_station.ui.simulator.fault_menu import FaultMenu
 from formation_station.ui.status import Status
 from formation_station.ui.teams.members import HEALTH, LINK, NAME, health
 from formation_station.ui.teams.panel import TeamsPanel
 from formation_station.ui.teams.roster import Place
-from formation_station.ui.top_bar import TopBar
 from tests.station.small_cluster import small_setup
 
 

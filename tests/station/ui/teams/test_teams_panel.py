@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 
 from formation_core.formation.teams import Hierarchy
 from formation_station.ops.changes import Change
-from formation_station.ops.team_draft import TeamDraft
+from formation_station.ops.standing.team_draft import TeamDraft
 from formation_station.ui.status import Status
 from formation_station.ui.teams.chart import lay_out
 from formation_station.ui.teams.panel import TeamsPanel

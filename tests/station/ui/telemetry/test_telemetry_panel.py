@@ -7,7 +7,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog
 from pytest import approx
 
-from formation_station.ops.channels import CHANNELS
+from formation_station.ops.telemetry.channels import CHANNELS
 from formation_station.ui import theme
 from formation_station.ui.status import Status
 from formation_station.ui.telemetry.grid import column_count

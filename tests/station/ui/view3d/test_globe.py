@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from formation_core.astro.constants import EARTH_RADIUS
-from formation_station.ops import formation_figures
-from formation_station.ops.formation_records import Flown
-from formation_station.ops.ring import gap_errors
+from formation_station.ops.figures import formation_figures
+from formation_station.ops.figures.formation_records import Flown
+from formation_station.ops.known.ring import gap_errors
 from formation_station.ui.formation.measures import SPACING
 from formation_station.ui.formation.panel import FormationPanel
 from formation_station.ui.view3d.camera import Viewpoint

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 
 from formation_core.formation.sketch import sketch
-from formation_station.ops.team_draft import TeamDraft
+from formation_station.ops.standing.team_draft import TeamDraft
 from formation_station.ui.view3d import pens, shaders
 from formation_station.ui.view3d.camera import Viewpoint
 from formation_station.ui.view3d.panel import ViewPanel

@@ -1,0 +1,1 @@
+"""The packet table, written out for people and for other ground systems."""

@@ -1,0 +1,1 @@
+"""What is wrong, and what the operator has done about it."""

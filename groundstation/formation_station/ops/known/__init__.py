@@ -1,0 +1,1 @@
+"""What is known of the cluster now, and what follows from it."""

@@ -1,0 +1,1 @@
+"""Choosing, checking and signing a control law."""

@@ -1,0 +1,1 @@
+"""Objects and files from outside the cluster: conjunctions, screening and orbit messages."""

@@ -1,0 +1,1 @@
+"""From a request, through the gate, to a plan in flight."""

@@ -1,0 +1,1 @@
+"""From packets to channels, and the reading of their past."""

@@ -1,0 +1,1 @@
+"""Commands on their way to the cluster, and what became of each."""

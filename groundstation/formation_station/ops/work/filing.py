@@ -1,0 +1,27 @@
+"""A proposal's forms for the archive. For a hundred spacecraft they take a second, so workers make them."""
+
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from formation_core.planning.proposal import Proposal
+from formation_station.archive.packing import pack
+from formation_station.ops import signing
+from formation_station.ops.work.plan_json import proposal_json
+
+
+class Filing(NamedTuple):
+    summary: dict[str, Any]
+    packed: bytes
+
+
+_READY: WeakKeyDictionary[Proposal, Filing] = WeakKeyDictionary()
+
+
+def keep_filing(proposal: Proposal, filing: Filing) -> None:
+    """One that another process made of this very proposal."""
+    _READY[proposal] = filing
+    signing.DIGESTS[proposal] = filing.summary["digest"]
+
+
+def filing_of(proposal: Proposal) -> Filing:
+    return _READY.pop(proposal, None) or Filing(proposal_json(proposal), pack(proposal))

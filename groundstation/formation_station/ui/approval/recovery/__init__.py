@@ -1,0 +1,1 @@
+"""The ways on from a plan, before a failure and after it."""

@@ -1,0 +1,1 @@
+"""Other planners and other windows for the same goal."""

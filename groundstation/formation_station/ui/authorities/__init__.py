@@ -1,0 +1,1 @@
+"""The standing authorities to keep formation and to dodge."""

@@ -1,0 +1,1 @@
+"""Orbits, reports and packet definitions, written to files."""

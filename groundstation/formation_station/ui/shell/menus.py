@@ -1,0 +1,186 @@
+"""The menu bar. A panel that has `menu_actions()` gets a menu of its own."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from formation_station.files.scenarios.bundled import TECHSAT_KEYS, bundled_scenarios
+from formation_station.ui import theme
+from formation_station.ui.actions import action
+from formation_station.ui.exports.packet_menu import PacketMenu
+from formation_station.ui.rehearsal.menu import Rehearsals
+from formation_station.ui.shell.help import show_about, show_help
+from formation_station.ui.simulator.fault_menu import FaultMenu
+from formation_station.ui.simulator.plant_menu import PlantMenu
+from formation_station.ui.simulator.time_controls import NO_SESSION
+from formation_station.ui.widgets.controls import set_available
+from formation_station.ui.widgets.text import set_tooltip
+
+if TYPE_CHECKING:
+    from formation_station.ui.shell.window import StationWindow
+
+_CLOSING = {"LIVE": "Disconnect", "FILES": "Close the mission"}
+_NO_RESTART = {
+    "LIVE": "A live cluster cannot be restarted from a station.",
+    "FILES": "A mission folder is not a simulation.",
+}
+
+
+class Menus(QMenuBar):
+    def __init__(self, window: "StationWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._for_a_session: list[QAction] = []
+        self._add("&File", self._file_items())
+        self._add("&Simulator", self._simulator_items())
+        taken = set("fswhp")
+        for name, panel in {
+            "view": window.view,
+            **window.workspace.panels,
+            "burns": window.by_hand,
+            "orbit": window.opener.conjunctions.moves,
+            "control": window.laws,
+        }.items():
+            if hasattr(panel, "menu_actions"):
+                menu = self._add(_with_free_key(name.capitalize(), taken), panel.menu_actions())
+                self._for_a_session.append(menu.menuAction())
+        self._add("&Present", window.presenter.menu_actions())
+        self._add("&Window", self._window_items())
+        self._add("&Help", self._help_items())
+        window.context.session_replaced.connect(self._refresh)
+        window.context.theme_changed.connect(self._refresh)
+        window.opener.recent_changed.connect(self._list_recent)
+        self._list_recent()
+        self._refresh()
+
+    def _add(self, title: str, items: Iterable[QAction | None]) -> QMenu:
+        menu = self.addMenu(title)
+        menu.setToolTipsVisible(True)
+        for item in items:
+            if item is None:
+                menu.addSeparator()
+            else:
+                menu.addAction(item)
+        return menu
+
+    def _needing_a_session(self, item: QAction) -> QAction:
+        self._for_a_session.append(item)
+        return item
+
+    def _file_items(self) -> list[QAction | None]:
+        window, opener = self._window, self._window.opener
+        bundled = QMenu("Bundled scenarios", self)
+        for scenario in bundled_scenarios():
+            if scenario.key == TECHSAT_KEYS[0]:
+                bundled.addSection("TechSat 21 demonstrations")
+            bundled.addAction(action(bundled, scenario.name, partial(opener.open, scenario.key)))
+        self._close = action(self, "Close the scenario", opener.close_session, "Ctrl+W")
+        self.recent = QMenu("Recent files", self, toolTipsVisible=True)
+        return [
+            action(self, "Open a scenario or orbit files…", opener.browse, "Ctrl+O", "folder-open-outline"),
+            action(
+                self,
+                "Assess a conjunction (CDM)…",
+                opener.conjunctions.browse,
+                "Ctrl+Shift+O",
+                "vector-intersection",
+            ),
+            action(self, "Connect to a cluster…", window.connector.dialog.open, "Ctrl+L", "access-point"),
+            action(self, "Replay an archive…", opener.browse_archives, "Ctrl+Shift+R", "history"),
+            window.missions.menu.menuAction(),
+            bundled.menuAction(),
+            self.recent.menuAction(),
+            action(self, "Start page", window.show_start_page, "Ctrl+0", "home-outline"),
+            None,
+            *window.scenarios.menu_actions(),
+            None,
+            self._needing_a_session(
+                action(self, "Export orbits (OEM, OPM, CDM)…", opener.export_orbits, "", "export")
+            ),
+            window.campaigns.reports.menuAction(),
+            PacketMenu(window.context, self).menuAction(),
+            None,
+            self._needing_a_session(self._close),
+            action(self, "Quit", window.close, "Ctrl+Q"),
+        ]
+
+    def _simulator_items(self) -> list[QAction | None]:
+        window = self._window
+        self._restart = action(self, "Restart", window.opener.restart, "Ctrl+R", "restart")
+        return [
+            *window.top_bar.time_controls.menu_actions(),
+            None,
+            self._needing_a_session(action(self, "Keeping authority…", window.show_keeping, "Ctrl+K")),
+            self._needing_a_session(
+                action(self, "Avoidance and safe mode…", window.avoidance_dialog.present)
+            ),
+            None,
+            *Rehearsals(window).menu_actions(),
+            None,
+            FaultMenu(window.context, window).menuAction(),
+            self._needing_a_session(self._restart),
+            window.campaigns.action,
+            PlantMenu(window.opener, self).menuAction(),
+        ]
+
+    def _window_items(self) -> list[QAction | None]:
+        window = self._window
+        panels = [
+            action(self, name.capitalize(), partial(window.context.show_panel, name), _panel_key(number))
+            for number, name in enumerate(window.workspace.docks, start=1)
+        ]
+        hide = QMenu("Show or hide", self)
+        hide.addActions([dock.toggleViewAction() for dock in window.workspace.docks.values()])
+        reset = action(self, "Reset layout", window.workspace.reset_layout)
+        self._light = action(self, "Light theme", window.switch_theme, "Ctrl+T")
+        self._light.setCheckable(True)
+        return [
+            *map(self._needing_a_session, [*panels, hide.menuAction(), reset]),
+            None,
+            self._light,
+            action(self, "Full screen", window.switch_full_screen, "F11"),
+        ]
+
+    def _help_items(self) -> list[QAction | None]:
+        window = self._window
+        return [
+            action(self, "Help and shortcuts", lambda: show_help(window, self), "F1", "help-circle-outline"),
+            self._needing_a_session(action(self, "Guide me through a flight", window.notices.show_guide)),
+            None,
+            action(self, "About Formation Station", lambda: show_about(window)),
+        ]
+
+    def _list_recent(self) -> None:
+        for item in self.recent.actions():
+            self.recent.removeAction(item)
+            item.deleteLater()  # it may be the one that is being triggered
+        paths = self._window.preferences.values.recent
+        for path in paths:
+            item = action(self.recent, Path(path).name, partial(self._window.opener.open, path))
+            set_tooltip(item, path)
+            self.recent.addAction(item)
+        set_available(self.recent.menuAction(), "", None if paths else "No file has been opened yet.")
+
+    def _refresh(self) -> None:
+        self._light.setChecked(not theme.colors().dark)
+        for item in self._for_a_session:
+            set_available(item, "", None if self._window.context.session else NO_SESSION)
+        mode = session.mode if (session := self._window.context.session) else ""
+        self._close.setText(_CLOSING.get(mode, "Close the scenario"))
+        if mode in _NO_RESTART:
+            set_available(self._restart, "", _NO_RESTART[mode])
+
+
+def _panel_key(number: int) -> str:
+    return f"Ctrl+{number}" if number < 10 else f"Alt+{number - 9}"
+
+
+def _with_free_key(title: str, taken: set[str]) -> str:
+    """Marks the first letter that no other menu opens with, and takes it."""
+    letter = next((letter for letter in title if letter.lower() not in taken), title[0])
+    taken.add(letter.lower())
+    return title.replace(letter, f"&{letter}", 1)

@@ -1,0 +1,189 @@
+"""What is always in sight: the mode, the clock, the simulator's controls, keeping, the link and alarms."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QHBoxLayout, QToolBar, QVBoxLayout, QWidget
+
+from formation_station.ops.alarms.causes import Alarm
+from formation_station.ops.laws.checks import IMPULSIVE, fallen_back
+from formation_station.ops.live_session import LiveSession
+from formation_station.ops.session import Session
+from formation_station.ops.telemetry.contact import LinkState
+from formation_station.studies.simulated import BASILISK
+from formation_station.ui.authorities.avoidance_dialog import protection
+from formation_station.ui.context import Context
+from formation_station.ui.live.controls import LiveControls
+from formation_station.ui.shift.inhibit import InhibitButton
+from formation_station.ui.simulator.time_controls import TimeControls
+from formation_station.ui.status import SEVERITY_STATUS, Status
+from formation_station.ui.timeline.countdown import contact_state
+from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.badge import StatusButton
+from formation_station.ui.widgets.controls import frame
+from formation_station.ui.widgets.text import ElidedLabel, Label, set_style, set_tooltip
+
+REFRESH_MS = 200
+ROOMY_PIXELS = 1450
+LINKS = {
+    LinkState.CONNECTING: (Status.STANDBY, "Connecting"),
+    LinkState.CATCHING_UP: (Status.CAUTION, "Catching up"),
+    LinkState.UP: (Status.NORMAL, "Link up"),
+    LinkState.SILENT: (Status.SERIOUS, "Link silent"),
+    LinkState.LOST: (Status.CRITICAL, "Link lost"),
+}
+
+
+class TopBar(QToolBar):
+    def __init__(self, context: Context) -> None:
+        super().__init__(movable=False)
+        self.setObjectName("top_bar")
+        self._context = context
+        self._alarms: list[Alarm] = []
+        self.for_files: Callable[[Session], None] = lambda session: None
+        self.mode = Label(role="mode")
+        self.name, self.size_line = ElidedLabel(role="strong"), ElidedLabel(role="caption")
+        self.name.setMaximumWidth(200)
+        self.clock, self.elapsed = Label(role="figure"), Label(role="caption")
+        self.time_controls = TimeControls(context)
+        self.live_controls = LiveControls(context)
+        self.keeping, self.link, self.alarm = StatusButton(), StatusButton(), StatusButton()
+        self.avoidance, self.inhibit = StatusButton(), InhibitButton(context)
+        self.link.clicked.connect(self._show_link)
+        self.alarm.clicked.connect(self._show_alarm)
+        self._lay_out()
+        self._timer = QTimer(self, interval=REFRESH_MS)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start()
+        context.session_replaced.connect(self.refresh)
+
+    def _lay_out(self) -> None:
+        holder = QWidget()
+        holder.setMinimumWidth(1)  # else a tool bar that is too narrow hides it altogether
+        self.row = row = QHBoxLayout(holder)
+        row.setContentsMargins(10, 4, 6, 4)
+        row.setSpacing(12)
+        self.mode.setFixedHeight(26)
+        row.addWidget(self.mode)
+        for upper, lower in ((self.name, self.size_line), (self.clock, self.elapsed)):
+            pair = QVBoxLayout()
+            pair.setSpacing(0)
+            pair.addWidget(upper)
+            pair.addWidget(lower)
+            row.addLayout(pair)
+            rule = frame("rule")
+            rule.setFixedSize(1, 28)
+            row.addWidget(rule)
+        row.addWidget(self.time_controls, 1)
+        row.addWidget(self.live_controls, 1)
+        statuses = QHBoxLayout()
+        statuses.setSpacing(2)
+        for each in (self.inhibit, self.keeping, self.avoidance, self.link, self.alarm):
+            statuses.addWidget(each)
+        row.addLayout(statuses)
+        self.addWidget(holder)
+
+    def refresh(self) -> None:
+        session = self._context.session
+        if session is None:
+            return
+        cluster = session.cluster
+        self.mode.setText(session.mode)
+        set_style(self.mode, "replay", session.mode == "REPLAY")
+        if session.mode == "REPLAY":
+            set_tooltip(self.mode, f"{session.cluster.why_read_only}\n{session.archive.path}")
+        elif session.mode == "SIM":
+            set_tooltip(self.mode, "A simulated cluster: no command leaves this computer")
+        starting = "Connecting…" if session.mode == "LIVE" else "Starting the simulator…"
+        self.name.setText(cluster.name or starting)
+        set_tooltip(self.name, cluster.name)
+        plant = " in Basilisk" if session.simulator.plant == BASILISK else ""
+        self.size_line.setText(f"{len(cluster.names)} spacecraft{plant}" if cluster.ready else "")
+        self.clock.setText(f"{cluster.utc_text(cluster.now_s) if cluster.ready else formats.UNKNOWN} UTC")
+        self.elapsed.setText(f"T+ {formats.clock(cluster.now_s)}" if cluster.ready else "")
+        self.link.set(*LINKS[session.link_state], "Click for the command ledger")
+        if cluster.network and cluster.link_up:
+            status, text, sentence = contact_state(cluster)
+            self.link.set(status, text, f"{sentence}\nClick for the Timeline")
+        self._show_live(session)
+        self.keeping.set(
+            *_keeping(session), "The authority to burn for formation keeping. Click to change it."
+        )
+        self._show_protection(session)
+        self.inhibit.refresh(session, roomy=self.width() >= ROOMY_PIXELS)
+        self._alarms = session.alarm_board.standing()
+        self._show_worst(session)
+        self.for_files(session)
+
+    def _show_protection(self, session: Session) -> None:
+        status, text, sentence = protection(session)
+        if session.safe_mode.on and session.cluster.link_up:
+            status, text, sentence = Status.SERIOUS, "Safe mode", f"In safe mode. Avoidance: {sentence}"
+        roomy = self.width() >= ROOMY_PIXELS or status is not Status.NORMAL
+        self.avoidance.set(
+            status, text if roomy else "Avoidance", f"{sentence}\nClick for avoidance and safe mode."
+        )
+
+    def _show_live(self, session: Session) -> None:
+        live = session.mode == "LIVE"
+        set_style(self.mode, "live", live)
+        files = session.mode == "FILES"
+        set_style(self.mode, "files", files)
+        self.time_controls.setVisible(not (live or files))
+        self.keeping.setVisible(not files)
+        self.avoidance.setVisible(not files)
+        self.live_controls.setVisible(live)
+        if isinstance(session, LiveSession):
+            set_tooltip(self.mode, f"Commands go to the cluster at {session.address}")
+            self.live_controls.refresh(session)
+            if session.link.deaf:
+                self.link.set(Status.CRITICAL, "Uplink dead", "The cluster does not hear this station")
+
+    def _show_worst(self, session: Session) -> None:
+        entries, tip = session.alarm_board.entries, "Click for the Alarms panel"
+        if self._alarms:
+            worst, more = self._alarms[0], len(self._alarms) - 1
+            text = f"{worst.text} (+{more})" if more else worst.text
+            self.alarm.set(SEVERITY_STATUS[worst.severity], text, "\n".join(a.text for a in self._alarms))
+        elif shelved := sum(each.shelved for each in entries):
+            self.alarm.set(Status.STANDBY, f"{formats.counted(shelved, 'alarm')} shelved", tip)
+        elif entries:
+            self.alarm.set(Status.STANDBY, f"{formats.counted(len(entries), 'alarm')} cleared", tip)
+        elif session.cluster.ready:
+            self.alarm.set(Status.NORMAL, "No alarms", tip)
+        else:
+            self.alarm.set(Status.OFF, "No data", "The cluster has not reported yet")
+
+    def _show_link(self) -> None:
+        cluster = session.cluster if (session := self._context.session) else None
+        self._context.show_panel(
+            "timeline" if cluster and cluster.network and cluster.link_up else "commands"
+        )
+
+    def _show_alarm(self) -> None:
+        if self._alarms and self._alarms[0].spacecraft:
+            self._context.selection = self._alarms[0].spacecraft
+        self._context.show_panel("alarms")
+
+
+def _keeping(session: Session) -> tuple[Status, str]:
+    authority = session.keeping
+    if not session.cluster.link_up:
+        return Status.OFF, "Keeping unknown"
+    if authority.pending is not None:
+        return Status.STANDBY, "Keeping: sent"
+    if authority.error:
+        return Status.SERIOUS, "Keeping not changed"
+    if not authority.granted:
+        return Status.OFF, "Keeping off"
+    if session.safe_mode.on and not fallen_back(session.cluster):
+        return Status.OFF, "Keeping paused"
+    if len(session.shift.restraints.inhibited) == len(session.cluster.names):
+        return Status.OFF, "Keeping paused"
+    if (law := authority.confirmed.law) != IMPULSIVE:
+        return (
+            (Status.SERIOUS, "Envelope left")
+            if fallen_back(session.cluster)
+            else (Status.NORMAL, f"Law: {law}")
+        )
+    return Status.NORMAL, f"Keeping {authority.confirmed.deadband_m:g} m"

@@ -1,0 +1,185 @@
+"""The station's window: a top bar and banners, over either the panels or the start page."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget
+
+from formation_station.ops.session import Session
+from formation_station.studies.simulated import open_simulation
+from formation_station.ui import theme
+from formation_station.ui.authorities.avoidance_dialog import AvoidanceDialog
+from formation_station.ui.authorities.keeping_dialog import KeepingDialog
+from formation_station.ui.by_hand.menu import ByHand
+from formation_station.ui.campaign.menu import Campaigns
+from formation_station.ui.context import Context
+from formation_station.ui.editor.menu import Scenarios
+from formation_station.ui.laws.menu import Laws
+from formation_station.ui.live.connector import Connector
+from formation_station.ui.mission.menu import Missions
+from formation_station.ui.shell.docks import Workspace
+from formation_station.ui.shell.menus import Menus
+from formation_station.ui.shell.notices import Notices
+from formation_station.ui.shell.opener import Opener
+from formation_station.ui.shell.preferences import PreferenceFile, preferences_path
+from formation_station.ui.shell.replay_bar import ReplayBar
+from formation_station.ui.shell.status_line import StatusLine
+from formation_station.ui.shell.top_bar import TopBar
+from formation_station.ui.show.presenter import Presenter
+from formation_station.ui.start.page import StartPage
+from formation_station.ui.status import Status
+from formation_station.ui.view3d.panel import ViewPanel
+from formation_station.ui.widgets.banners import Banners
+
+TITLE = "Formation Station"
+DEFAULT_SIZE = QSize(1600, 900)
+_FRAME = QSize(16, 48)  # the desktop's border and title bar, which are not known until the window shows
+
+
+class StationWindow(QMainWindow):
+    """`start` makes the session for a Setup and a `plant`. Closing the window closes the session."""
+
+    def __init__(self, start: Callable[..., Session] = open_simulation) -> None:
+        self.preferences = PreferenceFile(preferences_path())
+        remembered = self.preferences.values
+        theme.apply_theme(remembered.theme)
+        super().__init__()
+        self.setWindowTitle(TITLE)
+        self.setWindowIcon(theme.station_icon())
+        self.setAcceptDrops(True)
+        self._arranged = False
+        self.context = context = Context(self)
+        self.opener = Opener(context, self, remembered, start)
+        self.scenarios = Scenarios(context, self, self.opener)
+        self.top_bar, self.banners = TopBar(context), Banners()
+        self.replay_bar = ReplayBar(context)
+        self.notices = Notices(context, self.banners, remembered, self.opener.restart)
+        self.connector = Connector(context, self, self.banners, self.opener.may_leave)
+        self.keeping_dialog = KeepingDialog(context, self)
+        self.avoidance_dialog = AvoidanceDialog(context, self)
+        self.laws = Laws(context, self)
+        self.by_hand = ByHand(context, self)
+        self.campaigns = Campaigns(context, self, self.opener.replay)
+        self.presenter = Presenter(context, self, self.opener)
+        self.start_page = StartPage()
+        self.view = ViewPanel(context)
+        self.workspace = Workspace(context, self.view)
+        self.status_line = StatusLine(context)
+        self.missions = Missions(self)
+        self._pages = QStackedWidget()
+        self._lay_out()
+        self._connect()
+        if not self.restoreGeometry(QByteArray.fromBase64(remembered.geometry.encode())):
+            self._take_default_size()
+        self._on_session_replaced()
+
+    def _take_default_size(self) -> None:
+        available, framed = self.screen().availableSize(), DEFAULT_SIZE + _FRAME
+        self.resize(DEFAULT_SIZE.boundedTo(available))
+        if framed.boundedTo(available) != framed:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _lay_out(self) -> None:
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
+        self.setMenuBar(Menus(self))
+        self.addToolBar(self.top_bar)
+        self.addToolBarBreak()
+        self.addToolBar(self.replay_bar)
+        self.addToolBarBreak()
+        self.addToolBar(self.banners)
+        self.setStatusBar(self.status_line)
+        for bar in (self.top_bar, self.replay_bar, self.banners):
+            bar.toggleViewAction().setVisible(False)
+
+    def _connect(self) -> None:
+        self.start_page.chosen.connect(self.opener.open)
+        self.start_page.browse_wanted.connect(self.opener.browse)
+        self.start_page.replay_wanted.connect(self.opener.browse_archives)
+        self.start_page.connect_wanted.connect(self.connector.dialog.open)
+        self.start_page.tour_wanted.connect(self.presenter.tour)
+        self.start_page.new_wanted.connect(self.scenarios.new)
+        self.start_page.back_wanted.connect(self._show_workspace)
+        self._pages.currentChanged.connect(
+            lambda _: self.notices.set_panels_in_sight(self.start_page.isHidden())
+        )
+        self.top_bar.keeping.clicked.connect(self.show_keeping)
+        self.top_bar.avoidance.clicked.connect(self.avoidance_dialog.present)
+        self.context.session_replaced.connect(self._on_session_replaced)
+        self.context.panel_wanted.connect(lambda _: self._show_workspace())
+        self.context.notified.connect(self._on_notified)
+
+    def show_start_page(self) -> None:
+        """A running session flies on behind it."""
+        self.start_page.show_recent(self.preferences.values.recent)
+        self.start_page.back_button.setVisible(self.context.session is not None)
+        self._pages.setCurrentWidget(self.start_page)
+
+    def show_keeping(self) -> None:
+        self.keeping_dialog.show()
+        self.keeping_dialog.raise_()
+
+    def switch_theme(self) -> None:
+        self.preferences.values.theme = "light" if theme.colors().dark else "dark"
+        self.context.set_theme(self.preferences.values.theme)
+
+    def switch_full_screen(self) -> None:
+        if self.isFullScreen():
+            self.showNormal()
+        else:
+            self.showFullScreen()
+
+    def _show_workspace(self) -> None:
+        if self.context.session is not None:
+            self._pages.setCurrentWidget(self.workspace)
+            self._arrange_once()
+
+    def _arrange_once(self) -> None:
+        """Docks keep the sizes that they are given only once they are on the screen."""
+        if not self._arranged and self.workspace.isVisible():
+            self._arranged = True
+            if not self.workspace.restore_layout(self.preferences.values.layout):
+                self.workspace.reset_layout()
+
+    def _on_session_replaced(self) -> None:
+        flying = self.context.session is not None
+        self.top_bar.setVisible(flying)
+        if flying:
+            self._show_workspace()
+        else:
+            self.show_start_page()
+
+    def _on_notified(self, text: str, status: Status) -> None:
+        if status >= Status.SERIOUS:
+            self.banners.post("problem", status, text)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._arrange_once()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.banners.refit()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        self.opener.open_all(paths)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.scenarios.may_close():
+            event.ignore()
+            return
+        remembered = self.preferences.values
+        remembered.geometry = bytes(self.saveGeometry().toBase64().data()).decode()
+        if self._arranged:
+            remembered.layout = self.workspace.layout_record()
+        self.preferences.save()
+        for dialog in self.findChildren(QDialog):
+            dialog.close()
+        self.campaigns.close()
+        self.context.replace_session(None)

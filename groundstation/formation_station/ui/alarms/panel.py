@@ -33,7 +33,7 @@ class AlarmsPanel(QWidget):
         self.unshelve = action(self, "Unshelve", lambda: self._act(AlarmBoard.unshelve, self.list.chosen))
         self.limits_button = button("Limits…", "Raise an alarm when a channel leaves its range", role="flat")
         self.count = ElidedLabel(role="caption")
-        self._all_action = action(self, "Acknowledge all", self._acknowledge_all)
+        self._all_action = action(self, "Acknowledge all alarms", self._acknowledge_all)
         shelves = QMenu(self, toolTipsVisible=True)
         for seconds in SHELVES_S:
             shelves.addAction(f"For {formats.duration(seconds)}", partial(self._shelve, seconds))

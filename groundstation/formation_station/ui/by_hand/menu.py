@@ -1,4 +1,4 @@
-"""The Burns menu, and the three dialogs that it opens."""
+"""The menu items for burns by hand, and the three dialogs that they open."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING

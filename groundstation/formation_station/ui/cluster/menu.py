@@ -1,4 +1,4 @@
-"""The Orbit menu, and the two dialogs that it opens."""
+"""The menu items that move the whole cluster, and the two dialogs that they open."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING

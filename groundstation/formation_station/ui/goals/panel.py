@@ -62,7 +62,7 @@ class GoalsPanel(QWidget):
         layout.addWidget(self.form, 1)
         layout.addStretch()
         layout.addWidget(self.footer)
-        self.preview_action = QAction("Preview", self)
+        self.preview_action = QAction("Preview the goal", self)
         self.preview_action.setShortcuts([QKeySequence("Ctrl+Return"), QKeySequence("Ctrl+Enter")])
         self.copy_action = QAction(COPY_TIP, self)
         self.addAction(self.preview_action)

@@ -1,9 +1,9 @@
-"""The menu bar. A panel that has `menu_actions()` gets a menu of its own."""
+"""The menu bar. Panels and dialogs give their own items, and this groups them by task."""
 
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, cast
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QMenuBar
@@ -30,6 +30,10 @@ _NO_RESTART = {
 }
 
 
+class HasMenuItems(Protocol):
+    def menu_actions(self) -> list[QAction | None]: ...
+
+
 class Menus(QMenuBar):
     def __init__(self, window: "StationWindow") -> None:
         super().__init__(window)
@@ -37,17 +41,8 @@ class Menus(QMenuBar):
         self._for_a_session: list[QAction] = []
         self._add("&File", self._file_items())
         self._add("&Simulator", self._simulator_items())
-        taken = set("fswhp")
-        for name, panel in {
-            "view": window.view,
-            **window.workspace.panels,
-            "burns": window.by_hand,
-            "orbit": window.opener.conjunctions.moves,
-            "control": window.laws,
-        }.items():
-            if hasattr(panel, "menu_actions"):
-                menu = self._add(_with_free_key(name.capitalize(), taken), panel.menu_actions())
-                self._for_a_session.append(menu.menuAction())
+        for title, items in self._session_menus().items():
+            self._for_a_session.append(self._add(title, items).menuAction())
         self._add("&Present", window.presenter.menu_actions())
         self._add("&Window", self._window_items())
         self._add("&Help", self._help_items())
@@ -70,6 +65,31 @@ class Menus(QMenuBar):
     def _needing_a_session(self, item: QAction) -> QAction:
         self._for_a_session.append(item)
         return item
+
+    def _items_of(self, panel: str) -> list[QAction | None]:
+        return cast("HasMenuItems", self._window.workspace.panels[panel]).menu_actions()
+
+    def _session_menus(self) -> dict[str, list[QAction | None]]:
+        window, items_of = self._window, self._items_of
+        return {
+            "&View": window.view.menu_actions(),
+            "P&lan": [
+                *items_of("goals"),
+                None,
+                *window.by_hand.menu_actions(),
+                None,
+                *window.opener.conjunctions.moves.menu_actions(),
+            ],
+            "&Approval": items_of("approval"),
+            "&Teams": items_of("teams"),
+            "&Control": [
+                action(self, "Keeping authority…", window.show_keeping, "Ctrl+K"),
+                action(self, "Avoidance and safe mode…", window.avoidance_dialog.present),
+                None,
+                *window.laws.menu_actions(),
+            ],
+            "Sh&ift": [*items_of("shift"), None, *items_of("alarms"), None, *items_of("events")],
+        }
 
     def _file_items(self) -> list[QAction | None]:
         window, opener = self._window, self._window.opener
@@ -101,6 +121,7 @@ class Menus(QMenuBar):
             self._needing_a_session(
                 action(self, "Export orbits (OEM, OPM, CDM)…", opener.export_orbits, "", "export")
             ),
+            *(self._needing_a_session(item) for item in self._items_of("telemetry") if item),
             window.campaigns.reports.menuAction(),
             PacketMenu(window.context, self).menuAction(),
             None,
@@ -113,11 +134,6 @@ class Menus(QMenuBar):
         self._restart = action(self, "Restart", window.opener.restart, "Ctrl+R", "restart")
         return [
             *window.top_bar.time_controls.menu_actions(),
-            None,
-            self._needing_a_session(action(self, "Keeping authority…", window.show_keeping, "Ctrl+K")),
-            self._needing_a_session(
-                action(self, "Avoidance and safe mode…", window.avoidance_dialog.present)
-            ),
             None,
             *Rehearsals(window).menu_actions(),
             None,
@@ -177,10 +193,3 @@ class Menus(QMenuBar):
 
 def _panel_key(number: int) -> str:
     return f"Ctrl+{number}" if number < 10 else f"Alt+{number - 9}"
-
-
-def _with_free_key(title: str, taken: set[str]) -> str:
-    """Marks the first letter that no other menu opens with, and takes it."""
-    letter = next((letter for letter in title if letter.lower() not in taken), title[0])
-    taken.add(letter.lower())
-    return title.replace(letter, f"&{letter}", 1)

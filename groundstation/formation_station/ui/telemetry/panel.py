@@ -45,7 +45,7 @@ class TelemetryPanel(QWidget):
         self.time_controls = TimeControls(self.timeline)
         self.cursor_button = CursorButton(context)
         self.export_button = tool_button("tray-arrow-down", EXPORT_TIP)
-        self._export_action = QAction("Export Telemetry…", self)
+        self._export_action = QAction("Export telemetry (CSV)…", self)
         self._splitter = QSplitter()
         self._split_by_hand = False
         self._lay_out()

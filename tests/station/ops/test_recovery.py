@@ -114,6 +114,8 @@ def test_run_moves_a_goal_that_the_casualty_would_cross():
     (taken,) = result.as_json()["recoveries"]
     assert (taken["kind"], taken["dropped"], taken["moved"]) == ("replan", ["ahead"], ["far"])
     assert result.min_separation_m > 50 and np.isfinite(taken["dv_m_s"])
+    stopped = result.as_json()["plans"][0]["outcome_reason"]
+    assert stopped == "ahead dropped out, and the automatic recovery stopped the others"
 
 
 def test_nobody_dodges_on_the_doubt_that_a_large_failed_burn_leaves():

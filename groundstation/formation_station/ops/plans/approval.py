@@ -22,6 +22,7 @@ from formation_station.ops.uplink.ledger import Ledger
 from formation_station.ops.work.jobs import Runner
 
 PROPOSE = "formation_core.planning.propose:propose"
+OPERATOR_ASKED = "the operator asked"
 NO_PROPOSAL = "There is no proposal."
 NO_TELEMETRY = "No telemetry is coming from the cluster."
 SAFE_MODE = "The cluster is in safe mode, and flies no plan. Leave it first: click Safe mode in the top bar."
@@ -246,12 +247,12 @@ class Approval:
             return "The abort has been sent."
         return self._ledger.why_not_queue()
 
-    def abort(self, detail: str = "Stop now.") -> None:
+    def abort(self, detail: str = "Stop now.", cause: str = OPERATOR_ASKED) -> None:
         """Every spacecraft drops the plan, cuts off any burn, and coasts with no goal. Nobody has to sign."""
         refuse_if(self.why_not_abort())
         assert self.flight is not None
         self._log.decided(self.flight.number, "abort ordered", self.operator, detail)
-        self.flight.abort("the operator asked")
+        self.flight.abort(cause)
 
     def follow(self, flight: Flight) -> None:
         """One that has just been approved, or that was in flight when the station stopped."""

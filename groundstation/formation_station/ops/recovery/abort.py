@@ -1,22 +1,17 @@
 """The ways on from a plan, compared before one is chosen: carry on, stop, park, or replan after a failure."""
 
-from dataclasses import dataclass, replace
-
-from formation_core.formation.reorganizing import handed_to
-from formation_core.formation.snapshot import Snapshot
-from formation_core.formation.teams import Hierarchy
-from formation_core.messages.commands import ReportNow
 from formation_core.planning.contingency import LEAD_S, PREFERENCE, Mishap, advised
 from formation_core.planning.proposal import AbortKind, AbortOption, Proposal, recommended
 from formation_core.safety.verdict import Verdict
 from formation_station.ops import signing
 from formation_station.ops.changes import Change, Changes
 from formation_station.ops.journal import Journal
-from formation_station.ops.known.cluster import KnownCluster, listed
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.plans import pass_gate
-from formation_station.ops.plans.approval import Approval
+from formation_station.ops.plans.approval import OPERATOR_ASKED, Approval
 from formation_station.ops.plans.computation import Computation
 from formation_station.ops.plans.flight import Flight, FlightState
+from formation_station.ops.recovery.sequel import Sequel, SequelSender, after_hand_over
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.standing.organization import Organization
 from formation_station.ops.uplink.ledger import Ledger
@@ -26,18 +21,6 @@ OPTIONS = "formation_core.planning.recovery:recovery_options"
 FURTHER = "formation_core.planning.recovery:further_option"
 FRESH_S = 180.0  # leaves time to stop, hear back and load before the next plan's first burn
 PASS_ENDING = f"{pass_gate.PASS_ENDING} Once it ends, the preview is for the next."
-
-
-@dataclass(eq=False)
-class _Sequel:
-    """A signed plan that waits for the stop, for any rollover, and for a frame from after both."""
-
-    flight: Flight
-    proposal: Proposal
-    signature: signing.Signature
-    stop: str | None = None  # the words of a stop that waits for the next pass
-    rolled_from: Hierarchy | None = None
-    frame_command: int | None = None
 
 
 class AbortPreview:
@@ -54,7 +37,8 @@ class AbortPreview:
         organization: Organization,
     ) -> None:
         self._cluster, self._ledger, self._journal, self._changes = cluster, ledger, journal, changes
-        self._approval, self._organization = approval, organization
+        self._approval = approval
+        self._sender = SequelSender(cluster, ledger, journal, changes, approval, organization)
         self.work = Computation[tuple[AbortOption, ...]](OPTIONS, cluster, ledger, runner, changes)
         self.work.at_next_pass = True
         self._runner, self._further = runner, dict[AbortKind, Job]()
@@ -63,10 +47,17 @@ class AbortPreview:
         self._took_s = 0.0
         self.options: tuple[AbortOption, ...] = ()  # the advised one is among the first to come
         self._flight: Flight | None = None
-        self._sequel: _Sequel | None = None
         self._dropped: list[str] = []  # as the preview has them
         self.chosen: AbortOption | None = None  # the last that had a plan of its own
-        self.failure: tuple[Flight, str] | None = None  # the flight whose sequel was not sent, and why
+
+    @property
+    def failure(self) -> tuple[Flight, str] | None:
+        """The flight whose sequel was not sent, and why. A replay sets it."""
+        return self._sender.failure
+
+    @failure.setter
+    def failure(self, failure: tuple[Flight, str] | None) -> None:
+        self._sender.failure = failure
 
     @property
     def is_open(self) -> bool:
@@ -75,7 +66,7 @@ class AbortPreview:
     @property
     def sending(self) -> bool:
         """Whether the chosen plan waits for everybody to confirm the stop."""
-        return self._sequel is not None
+        return self._sender.waiting is not None
 
     @property
     def needs_real_time(self) -> bool:
@@ -136,7 +127,9 @@ class AbortPreview:
         """A way on that has a plan is checked against the cluster as it is now."""
         if (option := self.option(kind)) is None or option.proposal is None:
             return option.verdict if option else None
-        return self._approval.present_verdict(option.proposal, self._as_it_will_be(option.proposal))
+        return self._approval.present_verdict(
+            option.proposal, after_hand_over(self._cluster, option.proposal)
+        )
 
     def why_not_choose(self, kind: AbortKind, *, overriding: bool = False) -> str | None:
         if kind in ("carry-on", "stop"):
@@ -152,17 +145,20 @@ class AbortPreview:
             or self._approval.why_not_sign(self.verdict(kind), overriding=overriding)
         )
 
-    def choose(self, kind: AbortKind, reason: str | None = None) -> None:
-        """Parking and a replan stop everybody first, on one signature. A `reason` overrides a no-go."""
+    def choose(self, kind: AbortKind, reason: str | None = None, *, cause: str = OPERATOR_ASKED) -> None:
+        """Parking and a replan stop everybody first, on one signature. A `reason` overrides a no-go.
+
+        `cause` is what the stopped flight gives as its own reason.
+        """
         refuse_if(self.why_not_choose(kind, overriding=reason is not None))
         if kind == "carry-on":
             self._carry_on()
         elif kind == "stop":
-            self._approval.abort(f"Stop now.{self._advice_text()}")
+            self._approval.abort(f"Stop now.{self._advice_text()}", cause)
             self._journal.did("abort")
-            self._sequel = None
+            self._sender.waiting = None
         else:
-            self._stop_for(kind, reason)
+            self._stop_for(kind, reason, cause)
         self._close()
 
     def stop_then(self, proposal: Proposal, signature: signing.Signature, detail: str) -> None:
@@ -172,7 +168,7 @@ class AbortPreview:
         refuse_if(pass_gate.why_not_swap(self._cluster))
         self._approval.abort(detail)
         flight.answered = len(flight.dropped)
-        self._sequel = _Sequel(flight, proposal, signature)
+        self._sender.waiting = Sequel(flight, proposal, signature)
         self._close()
 
     def update(self) -> None:
@@ -183,10 +179,8 @@ class AbortPreview:
             self.open()
         self.work.update()
         self._gather()
-        if self._sequel and self._sequel.stop:
-            self._stop_if_it_holds(self._sequel, self._sequel.stop)
-        elif self._sequel and not self._sequel.flight.active:
-            self._send(self._sequel)
+        if self._sender.update() and not self.why_not_open():
+            self.open()
 
     def _gather(self) -> None:
         if self.work.result and not self.options and self._asked and (seen := self.work.snapshot):
@@ -215,11 +209,6 @@ class AbortPreview:
         unfit = (s.name for s in statuses if s.thruster_in_doubt or not (s.report and s.report.can_maneuver))
         return Mishap(flight.plan, tuple(flight.dropped), tuple(unfit), tuple(flight.completed))
 
-    def _as_it_will_be(self, proposal: Proposal) -> Snapshot:
-        now = self._cluster.snapshot(max(proposal.snapshot.t_s, self._cluster.t_s))
-        steps = handed_to(now.hierarchy, proposal.plan.reference)
-        return replace(now, hierarchy=steps[-1][1]) if steps else now
-
     def _carry_on(self) -> None:
         if flight := self._flight:
             if self.mishap:
@@ -228,85 +217,26 @@ class AbortPreview:
             text = f"Plan {flight.number} carries on, by choice of {self._approval.operator}."
             self._journal.operator(f"{text}{self._advice_text()}")
 
-    def _stop_for(self, kind: AbortKind, reason: str | None) -> None:
+    def _stop_for(self, kind: AbortKind, reason: str | None, cause: str) -> None:
         option, flight = self.option(kind), self._flight
         assert option is not None and option.proposal is not None and flight is not None
         signature = self._approval.signature(
-            option.proposal, None, reason, self._as_it_will_be(option.proposal)
+            option.proposal, None, reason, after_hand_over(self._cluster, option.proposal)
         )
         refuse_if(signing.why_not_reason(signature.reason) if signature.overrides else None)
-        stop = f"Stop, then {kind}.{self._advice_text()}" if flight.active else None
+        stop = (f"Stop, then {kind}.{self._advice_text()}", cause) if flight.active else None
         if stop and self._cluster.in_contact:
-            self._approval.abort(stop)
+            self._approval.abort(*stop)
             stop = None
         flight.answered = len(flight.dropped)
         self._journal.did(kind, override=signature.reason or None)
-        self._sequel, self.chosen = _Sequel(flight, option.proposal, signature, stop), option
+        self._sender.waiting, self.chosen = Sequel(flight, option.proposal, signature, stop), option
 
     def _burning(self) -> bool:
         """While a thruster fires, any preview is out of date as soon as it is made."""
         parts = self._flight.still_flown.maneuvers if self._flight else ()
         t_s, burns = self._cluster.t_s, (burn for part in parts for burn in part.burns)
         return self._cluster.in_contact and any(burn.start_s <= t_s < burn.end_s for burn in burns)
-
-    def _stop_if_it_holds(self, sequel: _Sequel, stop: str) -> None:
-        """It was chosen on a prediction, and nobody is stopped for a plan that could not then be sent."""
-        cluster, why_not = self._cluster, None
-        if cluster.t_s > sequel.signature.expires_s:
-            why_not = "Its signature lapsed before a pass."
-        elif not cluster.in_contact or self._ledger.why_not_send():
-            return
-        elif sequel.frame_command is None:
-            sequel.frame_command = self._ledger.send(None, "Report now", ReportNow)
-            return
-        elif not self._ledger.frame_followed(sequel.frame_command, cluster.frame_s):
-            return
-        else:
-            verdict = self._approval.present_verdict(sequel.proposal, self._as_it_will_be(sequel.proposal))
-            faults = (each for each in signing.failed(verdict) if each.name not in sequel.signature.overrides)
-            why_not = next((each.detail for each in faults), None)
-        sequel.stop = sequel.frame_command = None
-        if why_not:
-            self._sequel, sequel.flight.answered = None, 0
-            self._journal.station(
-                f"Nobody was stopped, since the chosen plan no longer holds. {why_not}", "critical"
-            )
-            if not self.why_not_open():
-                self.open()
-        elif not self._approval.why_not_abort():
-            self._approval.abort(stop)
-
-    def _send(self, sequel: _Sequel) -> None:
-        cluster, late = self._cluster, self._cluster.t_s > sequel.signature.expires_s
-        if not (cluster.in_contact or late):
-            return
-        if sequel.flight.unconfirmed:
-            failure: str | None = f"{listed(sequel.flight.unconfirmed)} did not confirm the stop."
-        elif steps := handed_to(cluster.hierarchy, reference := sequel.proposal.plan.reference):
-            if not late and (sequel.rolled_from == cluster.hierarchy or self._organization.pending):
-                return
-            if not (
-                failure := "It came too late."
-                if late
-                else self._organization.hand_over(reference, steps[0][0])
-            ):
-                sequel.rolled_from = cluster.hierarchy
-                return
-            failure = f"{reference} was not made the reference. {failure}"
-        elif sequel.frame_command is None:
-            sequel.frame_command = self._ledger.send(None, "Report now", ReportNow)
-            return
-        elif self._ledger.frame_followed(sequel.frame_command, cluster.frame_s):
-            failure = self._approval.release_signed(sequel.proposal, sequel.signature)
-        elif self._ledger.record(sequel.frame_command).reason or late:
-            failure = "The cluster did not report its state."
-        else:
-            return
-        self._sequel = None
-        self._changes.mark(Change.PLANNING)
-        if failure:
-            self.failure = sequel.flight, failure
-            self._journal.station(f"The plan that was to follow the stop was not sent. {failure}", "critical")
 
     def _advice_text(self) -> str:
         if (advice := self.advice) is None:

@@ -157,4 +157,5 @@ class Mishaps:
             self.taken.append(Recovery(number, self._cluster.t_s, dropped, best))
             if best is None:
                 self._journal.station(f"No recovery of plan {number} is go, so none is taken", "critical")
-            abort.choose(best.kind if best else "carry-on")
+            cause = f"{listed(list(dropped))} dropped out, and the automatic recovery stopped the others"
+            abort.choose(best.kind if best else "carry-on", cause=cause)

@@ -24,6 +24,7 @@ class Assembly:
         self._errors = ErrorModel(snapshot, window, until_s, frame_left=self._origin is not None)
         self._parts: dict[tuple[str, tuple[Burn, ...]], Maneuver] = {}
         self._firm: set[str] = set()
+        self._trim_sigmas_m_s: dict[Maneuver, Array] = {}
 
     def trim_firmly(self, name: str) -> None:
         self._firm.add(name)
@@ -59,7 +60,8 @@ class Assembly:
             )
             dispersion = self._errors.dispersion(situation.snapshot.member(name), burns, trims)
             budget = trim_budget_m_s(dispersion, thruster.least_dv)
-            self._parts[name, burns] = Maneuver(name, pointed(voyager, burns), vector6(goal), trims, budget)
+            part = Maneuver(name, pointed(voyager, burns), vector6(goal), trims, budget)
+            self._parts[name, burns], self._trim_sigmas_m_s[part] = part, dispersion.trim_sigmas_m_s
         return self._parts[name, burns]
 
     def _may_trim(self, name: str) -> bool:
@@ -71,6 +73,5 @@ class Assembly:
         return request.trims and not leaves and name not in self._situation.snapshot.hierarchy.free
 
     def expected_trim_m_s(self, part: Maneuver) -> float:
-        """A Gaussian vector's mean length is about 0.87 of its root mean square."""
-        member = self._situation.snapshot.member(part.spacecraft)
-        return 0.87 * float(self._errors.dispersion(member, part.burns, part.trims).trim_sigmas_m_s.sum())
+        """Of a part that it made. A Gaussian vector's mean length is about 0.87 of its root mean square."""
+        return 0.87 * float(self._trim_sigmas_m_s[part].sum())

@@ -71,7 +71,8 @@ def _ranked(forecast: Forecast, pairs: list[PairRisk]) -> Survey:
 
 def assured_until(forecast: Forecast, pair: PairRisk, until_s: float) -> float:
     """The pair's assured distance over the first part of a forecast."""
-    return _closest(forecast, pair, max(1, int(np.searchsorted(forecast.times_s, until_s)))).assured_m
+    steps = max(1, int(np.searchsorted(forecast.times_s, until_s)))
+    return _closest(forecast, pair, forecast.spread.between(pair.first, pair.second)[: steps + 1]).assured_m
 
 
 def _screen(forecast: Forecast) -> list[_Screened]:
@@ -113,11 +114,9 @@ def _screen(forecast: Forecast) -> list[_Screened]:
 
 
 def _study(forecast: Forecast, pair: PairRisk) -> PairRisk:
-    pair = _closest(forecast, pair, len(forecast.times_s) - 1)
-    radius_m, covariances = (
-        forecast.radius_m(pair.first, pair.second),
-        forecast.spread.between(pair.first, pair.second),
-    )
+    radius_m = forecast.radius_m(pair.first, pair.second)
+    covariances = forecast.spread.between(pair.first, pair.second)
+    pair = _closest(forecast, pair, covariances)
     offsets = forecast.hill[:, pair.first] - forecast.hill[:, pair.second]
     if not covariances.any():
         if pair.least_m >= radius_m:
@@ -128,7 +127,10 @@ def _study(forecast: Forecast, pair: PairRisk) -> PairRisk:
     nearest = nearest_on_chords(offsets[:, :3], covariances, radius_m)
     pair = replace(pair, ellipsoid_bound=float(chdtrc(3, sigmas_to_sphere(*nearest, radius_m).min() ** 2)))
     sag = norm(np.diff(offsets[:, 3:], axis=0)) * np.diff(forecast.times_s) / 8
-    if sigmas_to_sphere(*nearest, radius_m + sag).min() > REACH_SIGMAS:
+    # Most pairs are out of reach even with errors as spheres.
+    spheres_m = REACH_SIGMAS * np.sqrt(np.trace(nearest[1], axis1=1, axis2=2))
+    far = (norm(nearest[0]) - spheres_m > radius_m + sag).all()
+    if far or sigmas_to_sphere(*nearest, radius_m + sag).min() > REACH_SIGMAS:
         return pair
     return _with_probability(forecast, pair, repeats=False)
 
@@ -139,11 +141,10 @@ def _with_probability(forecast: Forecast, pair: PairRisk, repeats: bool) -> Pair
     return replace(pair, pc=found.pc, pc_history=found.accumulated if found.pc > NEGLIGIBLE_PC else None)
 
 
-def _closest(forecast: Forecast, pair: PairRisk, steps: int) -> PairRisk:
-    """With the least and assured distances over the first steps, followed along the curved path."""
-    times = forecast.times_s[: steps + 1]
-    offsets = (forecast.hill[:, pair.first] - forecast.hill[:, pair.second])[: steps + 1]
-    covariances = forecast.spread.between(pair.first, pair.second)[: steps + 1]
+def _closest(forecast: Forecast, pair: PairRisk, covariances: Array) -> PairRisk:
+    """With the least and assured distances along the curved path, as far as its covariances are given."""
+    times = forecast.times_s[: len(covariances)]
+    offsets = (forecast.hill[:, pair.first] - forecast.hill[:, pair.second])[: len(times)]
     sag = norm(np.diff(offsets[:, 3:], axis=0)) * np.diff(times) / 8
     distance = chord_distances(offsets[:, :3])[0]
     nearest = nearest_on_chords(offsets[:, :3], covariances, max(1.0, float(distance.min())))

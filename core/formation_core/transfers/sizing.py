@@ -14,7 +14,7 @@ from formation_core.transfers.prices import AxisPrices
 from formation_core.transfers.thruster import Slot, Thruster
 from formation_core.transfers.window import Window
 
-_Places = NDArray[np.intp]  # of slots
+_Places = NDArray[np.intp]
 
 _SPARE_PRICE = 1.003
 # One burn fewer is worth this share of the fuel.
@@ -133,16 +133,22 @@ class Sizing:
         miss = np.zeros((7, width))
         miss[0, -1] = -1
         miss[1:, :-1] = np.insert(effect, 0, 0, axis=2).swapaxes(0, 1).reshape(6, -1) * speed / length
-        limits, bounds = self._limits(used, floors, speed)
+        rows, columns, values, bounds = self._limits(used, floors, speed)
         cones = [clarabel.SecondOrderConeT(4)] * count
         cones += [clarabel.NonnegativeConeT(1 + len(bounds)), clarabel.SecondOrderConeT(7)]
-        matrix = sparse.vstack([-sparse.eye_array(width), limits, sparse.coo_array(miss)], format="csc")
+        each, (miss_rows, miss_columns) = np.arange(width), miss.nonzero()
+        matrix = _sparse(
+            (width + len(bounds) + 7, width),
+            np.concatenate([each, width + rows, width + len(bounds) + miss_rows]),
+            np.concatenate([each, columns, miss_columns]),
+            np.concatenate([-np.ones(width), values, miss[miss_rows, miss_columns]]),
+        )
         costs = np.c_[self._prices[used], -stiffness * self._expected[used] / speed].ravel()
-        curvature = sparse.diags_array(np.r_[np.tile([0, stiffness, stiffness, stiffness], count), 0.0])
+        stiff = each[(each % 4 > 0) & (stiffness > 0)]
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         solution = clarabel.DefaultSolver(
-            curvature.tocsc(),
+            _sparse((width, width), stiff, stiff, np.full(len(stiff), float(stiffness))),
             np.r_[costs, charge * length / speed],
             matrix,
             np.r_[np.zeros(width), bounds, tolerance_m / length, aim / length],
@@ -162,8 +168,11 @@ class Sizing:
 
     def _limits(
         self, used: _Places, floors: dict[int, Array], speed: float
-    ) -> tuple[sparse.coo_array, Array]:
-        """Rows of A and b in Ax ≤ b: each burn fits its slot, and some are held up to the least impulse."""
+    ) -> tuple[_Places, _Places, Array, Array]:
+        """Each burn fits its slot, and some are held up to the least impulse.
+
+        As Ax ≤ b: the rows, columns and values of A's entries, and b.
+        """
         capped = np.flatnonzero(np.isfinite(self._caps[used]))
         rows, columns, values = list(range(len(capped))), (4 * capped).tolist(), [1.0] * len(capped)
         bounds = list(self._caps[used][capped])
@@ -173,6 +182,11 @@ class Sizing:
                 columns += range(4 * place + 1, 4 * place + 4)
                 values += list(-floors[slot])
                 bounds.append(-1.001 * self._thruster.least_dv)
-        places = (np.array(rows, int), np.array(columns, int))
-        matrix = sparse.coo_array((values, places), shape=(len(bounds), 4 * len(used) + 1))
-        return matrix, np.array(bounds) / speed
+        return np.array(rows, int), np.array(columns, int), np.array(values), np.array(bounds) / speed
+
+
+def _sparse(shape: tuple[int, int], rows: _Places, columns: _Places, values: Array) -> sparse.csc_array:
+    """From entries whose rows rise within each column. SciPy's stacking takes longer than the solver."""
+    order = np.argsort(columns, kind="stable")
+    starts = np.searchsorted(columns[order], np.arange(shape[1] + 1))
+    return sparse.csc_array((values[order], rows[order], starts), shape=shape)

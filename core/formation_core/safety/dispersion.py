@@ -88,6 +88,8 @@ class ErrorModel:
             factors[0, :, :6] = -self._reference_factor
             factors[0, :, _OWN_NAVIGATION] = self._navigation_factor(member)
             drag_sigmas = errors * self._drag_sigmas(member)
+        if not events:
+            return Dispersion(np.zeros(0), (), np.zeros((0, 6, 3)), factors, drag_sigmas, self, np.zeros(0))
         edges = np.array([event.mid_s if isinstance(event, Burn) else event.start_s for event in events])
         lengths = np.array([event.duration_s if isinstance(event, Burn) else 0.0 for event in events])
         responses, drag = self.window.burn(edges, lengths), self.drag_effect(edges)
@@ -179,12 +181,17 @@ class ErrorModel:
         elements = state_eci_to_roe(states[:, 0], states[:, 1], forces)
         return times, apply(transition(orbit, times, orbit.t_s), elements) / step
 
+    @cached_property
+    def _estimate_frames(self) -> dict[float, tuple[Array, Array]]:
+        """For each time of an estimate: elements then to the Hill state, and to the elements at arrival."""
+        orbit, times_s = self.window.orbit, {member.t_s for member in self.snapshot.members}
+        return {t_s: (roe_to_hill(orbit, t_s), transition(orbit, t_s, orbit.t_s)) for t_s in times_s}
+
     def _navigation_factor(self, member: Member) -> Array:
-        orbit = self.window.orbit
+        from_elements, to_arrival = self._estimate_frames[member.t_s]
         to_hill = state_eci_to_hill(member.state, member.state + np.eye(6)).T
-        to_elements = np.linalg.solve(roe_to_hill(orbit, member.t_s), to_hill)
         return np.asarray(
-            transition(orbit, member.t_s, orbit.t_s) @ to_elements @ square_root(member.covariance)
+            to_arrival @ np.linalg.solve(from_elements, to_hill) @ square_root(member.covariance)
         )
 
     def _noise(self, craft: Spacecraft, t_s: float, rate_rad_s: float, burns: tuple[Burn, ...]) -> Array:

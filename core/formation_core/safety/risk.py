@@ -35,7 +35,7 @@ NEGLIGIBLE_PC = 1e-10  # smaller probabilities are not resolved, and are shown a
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    pairs: tuple[PairRisk, ...]  # all pairs, the riskiest first
+    pairs: tuple[PairRisk, ...]  # the riskiest first; all of them, except from `survey_threats`
     method: str
 
     @property

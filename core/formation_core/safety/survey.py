@@ -1,6 +1,7 @@
 """Separation and collision probability of every pair in a forecast."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,7 +35,8 @@ class _Screened:
 
 def survey(forecast: Forecast) -> Survey:
     """With exact figures for the pairs that an operator will read, as well as those that decide a verdict."""
-    screened = sorted(_screen(forecast), key=lambda each: each.pair.assured_m)
+    every_pair = np.ones((len(forecast.parts),) * 2, bool)
+    screened = sorted(_screen(forecast, every_pair), key=lambda each: each.pair.assured_m)
     keep_out_m = forecast.snapshot.limits.keep_out_m
     pairs = [
         _study(forecast, each.pair)
@@ -48,14 +50,15 @@ def survey(forecast: Forecast) -> Survey:
 def survey_threats(forecast: Forecast) -> Survey:
     """The same probability, least distance and breaches as `survey`, for far less.
 
-    A pair that cannot touch, break the keep-out or be the closest keeps its cautious first estimate.
+    It leaves out each pair that cannot touch, break the keep-out or be the closest.
     """
-    screened = _screen(forecast)
-    near_m = max(forecast.snapshot.limits.keep_out_m, min(each.ceiling_m for each in screened))
-    pairs = [
-        _study(forecast, each.pair) if each.might_touch or each.floor_m <= near_m else each.pair
-        for each in screened
-    ]
+    screened, keep_out_m = _screen(forecast, _within_reach(forecast)), forecast.snapshot.limits.keep_out_m
+    near_m, pairs = min(each.ceiling_m for each in screened), []
+    for each in screened:
+        if each.might_touch or each.floor_m <= keep_out_m:
+            pairs.append(_study(forecast, each.pair))
+        elif each.floor_m <= near_m:
+            pairs.append(_with_least(forecast, each.pair))
     return _ranked(forecast, pairs)
 
 
@@ -75,27 +78,43 @@ def assured_until(forecast: Forecast, pair: PairRisk, until_s: float) -> float:
     return _closest(forecast, pair, forecast.spread.between(pair.first, pair.second)[: steps + 1]).assured_m
 
 
-def _screen(forecast: Forecast) -> list[_Screened]:
-    """Every pair on straight steps, with errors as spheres."""
+def _sigmas_and_sags(forecast: Forecast) -> tuple[Array, Array]:
+    """(step, spacecraft): the radius of its error, and how far its path may leave the straight step."""
+    sigma = np.sqrt(np.trace(forecast.spread.each, axis1=2, axis2=3))
+    sag = norm(np.diff(forecast.hill[..., 3:], axis=0)) * np.diff(forecast.times_s)[:, None] / 8
+    return np.maximum(sigma[:-1], sigma[1:]), sag
+
+
+def _within_reach(forecast: Forecast) -> np.ndarray:
+    """By the boxes round their paths, the pairs that might touch, break the keep-out or be the closest."""
+    positions, snapshot = forecast.hill[..., :3], forecast.snapshot
+    sigmas, sags = (np.add.outer(*[each.max(axis=0)] * 2) for each in _sigmas_and_sags(forecast))
+    beyond = positions.min(axis=0)[:, None] - positions.max(axis=0)
+    floors = norm(np.maximum(beyond, beyond.swapaxes(0, 1)).clip(min=0)) - sags
+    ceilings = norm(positions[0, :, None] - positions[0]) + sags
+    near_m = max(snapshot.limits.keep_out_m, ceilings[np.triu_indices(len(ceilings), 1)].min())
+    radii = np.array([member.spacecraft.radius_m for member in snapshot.members])
+    return np.asarray((floors <= near_m + 1e-6) | (floors - REACH_SIGMAS * sigmas < radii[:, None] + radii))
+
+
+def _screen(forecast: Forecast, wanted: np.ndarray) -> list[_Screened]:
+    """The wanted pairs (first, second) on straight steps, with errors as spheres."""
     times, hill = forecast.times_s, forecast.hill
     spans = np.diff(times)[:, None]
-    sigma = np.sqrt(np.trace(forecast.spread.each, axis1=2, axis2=3))
-    sigma = np.maximum(sigma[:-1], sigma[1:])
-    sag = norm(np.diff(hill[..., 3:], axis=0)) * spans / 8
+    sigma, sag = _sigmas_and_sags(forecast)
     settled = times[:-1] >= forecast.plan.arrival_s - 1e-5
     found = []
     for first in range(hill.shape[1] - 1):
-        distance, share = chord_distances(hill[:, first + 1 :, :3] - hill[:, first, None, :3])
-        sigmas = sigma[:, first + 1 :] + sigma[:, first, None]
-        sags = sag[:, first + 1 :] + sag[:, first, None]
+        if not len(seconds := first + 1 + np.flatnonzero(wanted[first, first + 1 :])):
+            continue
+        distance, share = chord_distances(hill[:, seconds, :3] - hill[:, first, None, :3])
+        sigmas, sags = sigma[:, seconds] + sigma[:, first, None], sag[:, seconds] + sag[:, first, None]
         cautious = distance - sags
         floor, ceiling = cautious.min(axis=0), (distance + sags).min(axis=0)
         assured, reach = cautious - ASSURANCE_SIGMAS * sigmas, (cautious - REACH_SIGMAS * sigmas).min(axis=0)
         after = distance[settled].min(axis=0)
-        for column, (step, worst) in enumerate(
-            zip(distance.argmin(axis=0), assured.argmin(axis=0), strict=True)
-        ):
-            second = first + 1 + column
+        columns = zip(seconds.tolist(), distance.argmin(axis=0), assured.argmin(axis=0), strict=True)
+        for column, (second, step, worst) in enumerate(columns):
             pair = PairRisk(
                 first,
                 second,
@@ -126,7 +145,7 @@ def _study(forecast: Forecast, pair: PairRisk) -> PairRisk:
         )
     nearest = nearest_on_chords(offsets[:, :3], covariances, radius_m)
     pair = replace(pair, ellipsoid_bound=float(chdtrc(3, sigmas_to_sphere(*nearest, radius_m).min() ** 2)))
-    sag = norm(np.diff(offsets[:, 3:], axis=0)) * np.diff(forecast.times_s) / 8
+    sag = _sags(forecast.times_s, offsets)
     # Most pairs are out of reach even with errors as spheres.
     spheres_m = REACH_SIGMAS * np.sqrt(np.trace(nearest[1], axis1=1, axis2=2))
     far = (norm(nearest[0]) - spheres_m > radius_m + sag).all()
@@ -145,15 +164,13 @@ def _closest(forecast: Forecast, pair: PairRisk, covariances: Array) -> PairRisk
     """With the least and assured distances along the curved path, as far as its covariances are given."""
     times = forecast.times_s[: len(covariances)]
     offsets = (forecast.hill[:, pair.first] - forecast.hill[:, pair.second])[: len(times)]
-    sag = norm(np.diff(offsets[:, 3:], axis=0)) * np.diff(times) / 8
+    sag = _sags(times, offsets)
     distance = chord_distances(offsets[:, :3])[0]
     nearest = nearest_on_chords(offsets[:, :3], covariances, max(1.0, float(distance.min())))
     scores = (distance - sag, clearance(*nearest, ASSURANCE_SIGMAS)[0] - sag)
     best = np.unique([np.argsort(score)[:_BEST_STEPS] for score in scores])
-    fine: Array = times[best] + _PARTS[:, None] * np.diff(times)[best]
     path = forecast.pair(pair.first, pair.second).path
-    distance, share = chord_distances(path(fine))
-    fine = fine[:-1] + share * np.diff(fine, axis=0)
+    distance, fine = _along_curve(path, times, best)
     part = ((fine - times[best]) / np.diff(times)[best])[..., None, None]
     between = (1 - part) * covariances[best] + part * covariances[best + 1]
     assured = clearance(path(fine.ravel()), between.reshape(-1, 3, 3), ASSURANCE_SIGMAS)[0]
@@ -165,3 +182,22 @@ def _closest(forecast: Forecast, pair: PairRisk, covariances: Array) -> PairRisk
         assured_m=min(least_m, max(0.0, float(assured.min()))) if math.isfinite(assured.min()) else math.nan,
         assured_at_s=float(fine.flat[assured.argmin()]),
     )
+
+
+def _with_least(forecast: Forecast, pair: PairRisk) -> PairRisk:
+    """As `_closest`, where errors cannot matter."""
+    times, offsets = forecast.times_s, forecast.hill[:, pair.first] - forecast.hill[:, pair.second]
+    best = np.argsort(chord_distances(offsets[:, :3])[0] - _sags(times, offsets))[:_BEST_STEPS]
+    distance, fine = _along_curve(forecast.pair(pair.first, pair.second).path, times, np.sort(best))
+    return replace(pair, least_m=float(distance.min()), least_at_s=float(fine.flat[distance.argmin()]))
+
+
+def _sags(times_s: Array, offsets: Array) -> Array:
+    return norm(np.diff(offsets[:, 3:], axis=0)) * np.diff(times_s) / 8
+
+
+def _along_curve(path: Callable[[Array], Array], times_s: Array, steps: np.ndarray) -> tuple[Array, Array]:
+    """(part, step): the least distance in each part of these steps, and when it falls."""
+    fine: Array = times_s[steps] + _PARTS[:, None] * np.diff(times_s)[steps]
+    distance, share = chord_distances(path(fine))
+    return distance, fine[:-1] + share * np.diff(fine, axis=0)

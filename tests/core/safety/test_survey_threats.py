@@ -32,9 +32,16 @@ def test_a_crowded_cluster_gets_the_full_surveys_figures(seed):
     assert (short.pc, short.closest.least_m) == (pytest.approx(full.pc), full.closest.least_m)
 
 
-def test_of_a_clear_cluster_only_the_closest_pair_is_studied(monkeypatch):
+def test_of_a_clear_cluster_only_the_closest_pair_is_kept():
     forecast = coast_of([{"y0_m": y} for y in (300, 500, 900, 1400)], limits={"keep_out_m": 50})
-    least_m, study, studied = surveys.survey(forecast).closest.least_m, surveys._study, []
-    monkeypatch.setattr(surveys, "_study", lambda cast, pair: studied.append(pair) or study(cast, pair))
-    assert surveys.survey_threats(forecast).closest.least_m == least_m
-    assert [(pair.first, pair.second) for pair in studied] == [(1, 2)]
+    (pair,) = surveys.survey_threats(forecast).pairs
+    assert (pair.first, pair.second) == (1, 2)
+    assert pair.least_m == pytest.approx(surveys.survey(forecast).closest.least_m, abs=1e-6)
+
+
+def test_a_pair_that_starts_far_apart_and_drifts_together_is_found():
+    starts = [{"y0_m": 200}, {"y0_m": 3000}, {"roe_dlambda_m": 3500, "roe_da_m": 30}]
+    forecast = coast_of(starts, limits={"keep_out_m": 50})
+    pair, full = surveys.survey_threats(forecast).closest, surveys.survey(forecast).closest
+    assert (pair.first, pair.second, pair.least_m) == (2, 3, full.least_m)
+    assert pair.least_m < 50

@@ -50,7 +50,7 @@ class LiveControls(QWidget):
         super().__init__()
         self._context = context
         self.authority, self.line = StatusButton(), ElidedLabel(role="caption")
-        self.menu = QMenu(self, toolTipsVisible=True)
+        self.menu = QMenu("Command authority", self, toolTipsVisible=True)
         self.menu.aboutToShow.connect(self.fill_menu)
         self.authority.setMenu(self.menu)
         self.authority.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -58,6 +58,13 @@ class LiveControls(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.authority)
         row.addWidget(self.line, 1)
+        context.session_replaced.connect(self._offer_menu)
+        self._offer_menu()
+
+    def _offer_menu(self) -> None:
+        """It is in the Shift menu too."""
+        live = isinstance(self._context.session, LiveSession)
+        set_available(self.menu.menuAction(), "", None if live else "Only a live cluster has other stations.")
 
     def refresh(self, session: LiveSession) -> None:
         status, text = _standing(session.authority)

@@ -17,11 +17,13 @@ from formation_station.ui.shift.panel import ShiftPanel
 from formation_station.ui.teams.panel import TeamsPanel
 from formation_station.ui.telemetry.panel import TelemetryPanel
 from formation_station.ui.widgets.controls import frame
+from formation_station.ui.widgets.focus import is_behind_a_tab
 
 LAYOUT_VERSION = 1  # a new panel needs no new version: a layout that lacks it leaves it where it starts
 LEFT = Qt.DockWidgetArea.LeftDockWidgetArea
 RIGHT = Qt.DockWidgetArea.RightDockWidgetArea
 BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
+SHORT, TALL = 2 / 7, 4 / 7  # the lower panels' share of the window's height
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Workspace(QMainWindow):
 
     def __init__(self, context: Context, centre: QWidget) -> None:
         super().__init__()
-        self._default_sizes = False
+        self._default_sizes, self._lower_share = False, SHORT
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setCentralWidget(centre)
         option = QMainWindow.DockOption
@@ -92,6 +94,7 @@ class Workspace(QMainWindow):
         self._rearranged = QTimer(self, singleShot=True, interval=0)
         self._rearranged.timeout.connect(self._hide_titles_under_tabs)
         self._rearranged.timeout.connect(self._build_those_in_sight)
+        self._rearranged.timeout.connect(self._take_hidden_focus)
         self._context = context
         self.panels = Panels(self._build)
         self.docks = {kind.name: self._dock(kind.name) for kind in PANELS}
@@ -123,6 +126,12 @@ class Workspace(QMainWindow):
         for name, dock in self.docks.items():
             if name not in self.panels and not dock.visibleRegion().isEmpty():
                 self._build(name)
+
+    def _take_hidden_focus(self) -> None:
+        """Keys must not reach a panel that has gone behind a tab."""
+        focus = self.window().focusWidget()
+        if focus and any(is_behind_a_tab(each) and each.isAncestorOf(focus) for each in self.docks.values()):
+            self.setFocus()
 
     def _dock(self, name: str) -> QDockWidget:
         dock = QDockWidget(name.capitalize(), self)
@@ -162,8 +171,14 @@ class Workspace(QMainWindow):
             dock.show()
         for dock in first.values():
             dock.raise_()
-        self._default_sizes = True
+        self._default_sizes, self._lower_share = True, SHORT
         self._share_space()
+
+    def switch_lower_height(self) -> None:
+        between = self.window().height() * (SHORT + TALL) / 2
+        tall = any(each.height() > between for each in self._docked(BOTTOM) if not is_behind_a_tab(each))
+        self._lower_share = SHORT if tall else TALL
+        self._size_lower()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonPress:
@@ -177,10 +192,19 @@ class Workspace(QMainWindow):
             self._share_space()
 
     def _share_space(self) -> None:
-        width, height = self.width(), self.window().height()
+        width = self.width()
         widths = [min(360, max(width // 4, 320)), min(460, max(width * 5 // 16, 400))]
         self.resizeDocks([self.docks["goals"], self.docks["approval"]], widths, Qt.Orientation.Horizontal)
-        self.resizeDocks([self.docks["telemetry"]], [height * 2 // 7], Qt.Orientation.Vertical)
+        self._size_lower()
+
+    def _docked(self, area: Qt.DockWidgetArea) -> list[QDockWidget]:
+        docked = (each for each in self.docks.values() if not (each.isHidden() or each.isFloating()))
+        return [each for each in docked if self.dockWidgetArea(each) == area]
+
+    def _size_lower(self) -> None:
+        height = int(self.window().height() * self._lower_share)
+        for dock in self._docked(BOTTOM)[:1]:
+            self.resizeDocks([dock], [height], Qt.Orientation.Vertical)
 
     def layout_record(self) -> str:
         return bytes(self.saveState(LAYOUT_VERSION).toBase64().data()).decode()
@@ -201,8 +225,7 @@ class Workspace(QMainWindow):
         """A panel that is newer than the saved layout goes behind the tabs of the side where it starts."""
         dock = self.docks[kind.name]
         self.removeDockWidget(dock)
-        docked = (each for each in self.docks.values() if not (each.isHidden() or each.isFloating()))
-        beside = [each for each in docked if self.dockWidgetArea(each) == kind.area]
+        beside = self._docked(kind.area)
         front = next((each for each in beside if not each.visibleRegion().isEmpty()), None)
         self.addDockWidget(kind.area, dock)
         if beside:

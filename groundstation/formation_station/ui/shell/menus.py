@@ -88,7 +88,14 @@ class Menus(QMenuBar):
                 None,
                 *window.laws.menu_actions(),
             ],
-            "Sh&ift": [*items_of("shift"), None, *items_of("alarms"), None, *items_of("events")],
+            "Sh&ift": [
+                *items_of("shift"),
+                window.top_bar.live_controls.menu.menuAction(),
+                None,
+                *items_of("alarms"),
+                None,
+                *items_of("events"),
+            ],
         }
 
     def _file_items(self) -> list[QAction | None]:
@@ -146,16 +153,20 @@ class Menus(QMenuBar):
     def _window_items(self) -> list[QAction | None]:
         window = self._window
         panels = [
-            action(self, name.capitalize(), partial(window.context.show_panel, name), _panel_key(number))
+            action(self, name.capitalize(), partial(window.go_to_panel, name), _panel_key(number))
             for number, name in enumerate(window.workspace.docks, start=1)
         ]
         hide = QMenu("Show or hide", self)
         hide.addActions([dock.toggleViewAction() for dock in window.workspace.docks.values()])
+        taller = action(self, "Taller or shorter lower panels", window.workspace.switch_lower_height, "F7")
         reset = action(self, "Reset layout", window.workspace.reset_layout)
         self._light = action(self, "Light theme", window.switch_theme, "Ctrl+T")
         self._light.setCheckable(True)
         return [
-            *map(self._needing_a_session, [*panels, hide.menuAction(), reset]),
+            *map(self._needing_a_session, [*panels, hide.menuAction(), taller, reset]),
+            None,
+            action(self, "Next part of the window", partial(window.go_to_next_part, True), "F6"),
+            action(self, "Previous part of the window", partial(window.go_to_next_part, False), "Shift+F6"),
             None,
             self._light,
             action(self, "Full screen", window.switch_full_screen, "F11"),

@@ -19,7 +19,7 @@ from formation_station.ui.simulator.time_controls import TimeControls
 from formation_station.ui.status import SEVERITY_STATUS, Status
 from formation_station.ui.timeline.countdown import contact_state
 from formation_station.ui.widgets import formats
-from formation_station.ui.widgets.badge import StatusButton
+from formation_station.ui.widgets.badge import SHAPE_PIXELS, StatusButton
 from formation_station.ui.widgets.controls import frame
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_style, set_tooltip
 
@@ -51,6 +51,7 @@ class TopBar(QToolBar):
         self.avoidance, self.inhibit = StatusButton(), InhibitButton(context)
         self.link.clicked.connect(self._show_link)
         self.alarm.clicked.connect(self._show_alarm)
+        self.elapsed.setMinimumHeight(SHAPE_PIXELS)  # or the bar would grow with the note beside it
         self._lay_out()
         self._timer = QTimer(self, interval=REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
@@ -65,11 +66,18 @@ class TopBar(QToolBar):
         row.setSpacing(12)
         self.mode.setFixedHeight(26)
         row.addWidget(self.mode)
-        for upper, lower in ((self.name, self.size_line), (self.clock, self.elapsed)):
-            pair = QVBoxLayout()
+        for upper, *lower in (
+            (self.name, self.size_line),
+            (self.clock, self.elapsed, self.time_controls.note),
+        ):
+            pair, line = QVBoxLayout(), QHBoxLayout()
             pair.setSpacing(0)
+            line.setSpacing(8)
+            for each in lower:
+                line.addWidget(each)
+            line.addStretch()
             pair.addWidget(upper)
-            pair.addWidget(lower)
+            pair.addLayout(line)
             row.addLayout(pair)
             rule = frame("rule")
             rule.setFixedSize(1, 28)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget
 
@@ -18,6 +18,7 @@ from formation_station.ui.editor.menu import Scenarios
 from formation_station.ui.laws.menu import Laws
 from formation_station.ui.live.connector import Connector
 from formation_station.ui.mission.menu import Missions
+from formation_station.ui.shell import keyboard
 from formation_station.ui.shell.docks import Workspace
 from formation_station.ui.shell.menus import Menus
 from formation_station.ui.shell.notices import Notices
@@ -31,6 +32,7 @@ from formation_station.ui.start.page import StartPage
 from formation_station.ui.status import Status
 from formation_station.ui.view3d.panel import ViewPanel
 from formation_station.ui.widgets.banners import Banners
+from formation_station.ui.widgets.focus import ring_the_focus
 
 TITLE = "Formation Station"
 DEFAULT_SIZE = QSize(1600, 900)
@@ -48,6 +50,7 @@ class StationWindow(QMainWindow):
         self.setWindowTitle(TITLE)
         self.setWindowIcon(theme.station_icon())
         self.setAcceptDrops(True)
+        ring_the_focus()
         self._arranged = False
         self.context = context = Context(self)
         self.opener = Opener(context, self, remembered, start)
@@ -101,6 +104,7 @@ class StationWindow(QMainWindow):
         self.start_page.connect_wanted.connect(self.connector.dialog.open)
         self.start_page.tour_wanted.connect(self.presenter.tour)
         self.start_page.new_wanted.connect(self.scenarios.new)
+        self.start_page.mission_wanted.connect(self.missions.browse)
         self.start_page.back_wanted.connect(self._show_workspace)
         self._pages.currentChanged.connect(
             lambda _: self.notices.set_panels_in_sight(self.start_page.isHidden())
@@ -130,6 +134,18 @@ class StationWindow(QMainWindow):
             self.showNormal()
         else:
             self.showFullScreen()
+
+    def go_to_panel(self, name: str) -> None:
+        self.context.show_panel(name)
+        dock = self.workspace.docks[name]
+        QTimer.singleShot(0, dock, lambda: keyboard.enter(dock))  # once a new panel is laid out
+
+    def go_to_next_part(self, forward: bool) -> None:
+        keyboard.step_part(self, self.view if self.start_page.isHidden() else self.start_page, forward)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        keyboard.step(self, forward)
+        return True
 
     def _show_workspace(self) -> None:
         if self.context.session is not None:

@@ -44,7 +44,8 @@ class TimeControls(QWidget):
         group = QActionGroup(self)
         for item in self.speeds.values():
             group.addAction(item).setCheckable(True)
-        self.note = StatusBadge(role="muted")
+        self.note = StatusBadge(role="caption")  # the top bar puts it under the clock
+        self.note.setParent(self)
         self.buttons: dict[QAction, QToolButton] = {}
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -57,7 +58,6 @@ class TimeControls(QWidget):
                 self.buttons[item].setDefaultAction(item)
                 layout.addWidget(self.buttons[item])
             layout.addSpacing(10)
-        layout.addWidget(self.note, 1)
         layout.addStretch()
         context.session_replaced.connect(self._refresh)
         context.changed.connect(self._on_change)

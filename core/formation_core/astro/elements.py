@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from formation_core.arrays import Array, cross, dot, norm, unit
+from formation_core.arrays import Array, Vector6, cross, dot, norm, unit, vector6
 from formation_core.astro.constants import EARTH_RADIUS, MU
 from formation_core.astro.forces import ZONALS, Forces
 from formation_core.astro.mean import MeanElements, eccentric_anomaly, mean_to_state, state_to_mean
@@ -52,6 +53,18 @@ def node_direction(normal: Array, equatorial: float = _EQUATORIAL) -> Array:
     return unit(np.where(norm(node)[..., None] < equatorial, x_in_plane, node))
 
 
+@lru_cache(maxsize=16)  # every member of a cluster asks about the same reference
+def _classical(state: Vector6, forces: Forces, equatorial: float) -> Vector6:
+    """Mean a, e, i, node, argument of perigee and mean anomaly."""
+    a, normal, eccentricity, longitude = state_to_mean(np.array(state), forces)
+    node = node_direction(normal, equatorial)
+    ahead, e = cross(normal, node), float(norm(eccentricity))
+    argp = math.atan2(eccentricity @ ahead, eccentricity @ node) if e > _CIRCULAR else 0.0
+    latitude = math.atan2(longitude @ ahead, longitude @ node)
+    i, raan = math.atan2(math.hypot(*normal[:2]), normal[2]), math.atan2(node[1], node[0])
+    return float(a), e, i, raan, argp, latitude - argp
+
+
 @dataclass(frozen=True)
 class Orbit:
     """Mean elements at `t_s`, which J2 turns at steady rates."""
@@ -67,13 +80,8 @@ class Orbit:
 
     @classmethod
     def of(cls, state: Array, forces: Forces, t_s: float = 0.0, *, exact_node: bool = False) -> "Orbit":
-        a, normal, eccentricity, longitude = state_to_mean(state, forces)
-        node = node_direction(normal, 1e-12 if exact_node else _EQUATORIAL)
-        ahead, e = cross(normal, node), float(norm(eccentricity))
-        argp = math.atan2(eccentricity @ ahead, eccentricity @ node) if e > _CIRCULAR else 0.0
-        latitude = math.atan2(longitude @ ahead, longitude @ node)
-        i, raan = math.atan2(math.hypot(*normal[:2]), normal[2]), math.atan2(node[1], node[0])
-        return cls(float(a), e, i, raan, argp, latitude - argp, ZONALS[forces.gravity][0], t_s)
+        elements = _classical(vector6(state), forces, 1e-12 if exact_node else _EQUATORIAL)
+        return cls(*elements, ZONALS[forces.gravity][0], t_s)
 
     @property
     def forces(self) -> Forces:

@@ -1,12 +1,14 @@
 """When a spacecraft that holds a goal has to correct. `impulsive` says how."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from formation_core.arrays import Array, norm
+from formation_core.arrays import Array, apply, norm
 from formation_core.astro.elements import Orbit
 from formation_core.astro.forces import Forces
-from formation_core.astro.linear import position_response, roe_to_hill
+from formation_core.astro.linear import roe_to_hill, transition
 from formation_core.astro.relative import state_eci_to_roe
 from formation_core.formation.figures import held_after
 
@@ -36,10 +38,18 @@ def needs_correction(
 ) -> bool:
     """Whether it would leave the deadband soon, coasting. The goal is the one held at `t_s`."""
     orbit = Orbit.of(reference_state, forces, t_s)
-    ahead_s = _AHEAD_ORBITS * orbit.period_s
-    times = orbit.sample_times(t_s, t_s + ahead_s, 24)
-    coasting = position_response(orbit, times) @ state_eci_to_roe(reference_state, own_state, forces)
+    ahead_s, shares, to_position, response = _outlook(orbit)
+    coasting = response @ state_eci_to_roe(reference_state, own_state, forces)
     goal = np.asarray(goal_roe, float)
-    goals = goal + np.outer((times - t_s) / ahead_s, held_after(goal, orbit, ahead_s) - goal)
-    held = np.einsum("tij,tj->ti", roe_to_hill(orbit, times)[:, :3], goals)
+    held = apply(to_position, goal + shares * (held_after(goal, orbit, ahead_s) - goal))
     return bool(norm(coasting - held).max() > deadband_m)
+
+
+@lru_cache(maxsize=4)  # members that check at the same time share it
+def _outlook(orbit: Orbit) -> tuple[float, Array, Array, Array]:
+    """Its length, each sample's share of that, and the positions from elements then and from elements now."""
+    ahead_s = _AHEAD_ORBITS * orbit.period_s
+    times = orbit.sample_times(orbit.t_s, orbit.t_s + ahead_s, 24)
+    to_position = roe_to_hill(orbit, times)[:, :3]
+    shares = (times[:, None] - orbit.t_s) / ahead_s
+    return ahead_s, shares, to_position, to_position @ transition(orbit, orbit.t_s, times)

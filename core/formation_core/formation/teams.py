@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from formation_core.errors import InputError
 from formation_core.formation.entry import Entry, Name
@@ -53,7 +54,7 @@ class Hierarchy:
     def names(self) -> tuple[str, ...]:
         return (self.reference, *(name for team in self.teams for name in team.relatives), *self.free)
 
-    @property
+    @cached_property
     def reference(self) -> str:
         """The cluster reference: the one spacecraft that is nobody's relative."""
         return next(team.reference for team in self.teams if self.team_of(team.reference) is None)

@@ -1,5 +1,6 @@
 """What spacecraft tell each other, and its form on the air: MessagePack with a CRC-32."""
 
+import struct
 from binascii import crc32
 from enum import IntEnum
 from functools import cache, lru_cache
@@ -17,6 +18,7 @@ from formation_core.formation.snapshot import Member
 from formation_core.formation.spacecraft import Spacecraft
 
 EVERYBODY = "*"  # the channel that all listen to, and that routine traffic keeps off
+_VELOCITY = struct.Struct("24x 3d 168x d 48x d 48x d")
 
 
 def team_channel(team: str) -> str:
@@ -46,6 +48,11 @@ class Track(Wire, frozen=True):
     @property
     def covariance(self) -> Array:
         return np.frombuffer(self.numbers, offset=48).reshape(6, 6)
+
+    def velocity(self) -> tuple[Vector3, float]:
+        """With the sum of its variances. Every range needs them, and this is quicker than the arrays."""
+        vx, vy, vz, xx, yy, zz = _VELOCITY.unpack(self.numbers)
+        return (vx, vy, vz), xx + yy + zz
 
 
 class Anchor(Wire, frozen=True):

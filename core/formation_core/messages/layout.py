@@ -46,7 +46,8 @@ class PacketType:
 
     def size(self, data: bytes | bytearray, offset: int) -> int:
         """Bytes in the data field that starts at `offset`, going by its fixed columns alone."""
-        count = len(self.tails)
+        if not (count := len(self.tails)):
+            return self.layout.size
         lengths = struct.unpack_from(f">{count}H", data, offset + self.layout.size - 2 * count)
         return self.layout.size + sum(
             int(n) * tail.item_size for n, tail in zip(lengths, self.tails, strict=True)

@@ -1,10 +1,9 @@
 """The message bus that joins one spacecraft's flight modules."""
 
 import math
-from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
 
 Message = TypeVar("Message")
 Messages: TypeAlias = Iterable[object]
@@ -14,8 +13,12 @@ Figures: TypeAlias = dict[str, float | str]
 class Latest(dict[type, Any]):
     """The last message of each type, for modules that need a value now and then but not every change."""
 
-    def of(self, kind: type[Message]) -> Message:
-        return cast("Message", self[kind])
+    if TYPE_CHECKING:
+
+        def of(self, kind: type[Message]) -> Message: ...
+
+    else:  # it is called some twenty times a tick, and a method of our own would be several times slower
+        of = dict.__getitem__
 
 
 @dataclass(eq=False)
@@ -67,27 +70,41 @@ class Bus:
 
     def _connect(self) -> None:
         self._modules = tuple(self.modules.values())
-        self._routes: dict[type, list[Module]] = {}
-        for module in self._modules:
-            for kind in module.subscriptions:
-                self._routes.setdefault(kind, []).append(module)
-        self.latest[Understood] = Understood(frozenset(self._routes))
+        self._routes: dict[type, tuple[tuple[Module, ...], bool]] = {}
+        self._quiet_until_s = -math.inf  # no module wakes before this
+        kinds = frozenset(kind for module in self._modules for kind in module.subscriptions)
+        self.latest[Understood] = Understood(kinds)
+
+    def _route(self, kind: type) -> tuple[tuple[Module, ...], bool]:
+        """Who subscribes to it, and whether it leaves the bus."""
+        subscribers = tuple(module for module in self._modules if kind in module.subscriptions)
+        route = self._routes[kind] = subscribers, issubclass(kind, self._outward)
+        return route
 
     def run(self, t_s: float, messages: Messages) -> list[object]:
         """Deliver these and all that follows from them. Returns the messages that leave."""
-        queue, leaving, latest = deque(messages), [], self.latest
+        queue, leaving, latest = list(messages), [], self.latest
         while True:
-            while queue:
-                message = queue.popleft()
-                latest[type(message)] = message
-                for module in self._routes.get(type(message), ()):
-                    queue.extend(module.receive(t_s, message, latest))
-                if isinstance(message, self._outward):
+            for message in queue:  # which grows meanwhile
+                latest[kind := type(message)] = message
+                subscribers, leaves = self._routes.get(kind) or self._route(kind)
+                for module in subscribers:
+                    queue += module.receive(t_s, message, latest)
+                    if module.wake_s < self._quiet_until_s:
+                        self._quiet_until_s = module.wake_s
+                if leaves:
                     leaving.append(message)
-            for module in self._modules:
-                if module.wake_s <= t_s:
-                    module.wake_s = math.inf
-                    queue.extend(module.wake(t_s, latest))
-                    break
-            else:
+            if t_s < self._quiet_until_s or (due := self._first_due(t_s)) is None:
                 return leaving
+            due.wake_s = math.inf
+            queue = list(due.wake(t_s, latest))
+
+    def _first_due(self, t_s: float) -> Module | None:
+        soonest_s = math.inf
+        for module in self._modules:
+            if (wake_s := module.wake_s) < soonest_s:
+                if wake_s <= t_s:
+                    return module
+                soonest_s = wake_s
+        self._quiet_until_s = soonest_s
+        return None

@@ -97,12 +97,12 @@ class RangingNavigator(GpsNavigator):
             message.ranges if self.filter.spacecraft.gps_sigma_m else ()
         ):
             if beacon.fix and beacon.track.t_s == then_s >= max(self.thrusted_s, t_s - _OLDEST_RANGE_S):
-                track = beacon.track
+                velocity, variance = beacon.track.velocity()
                 variances = (
                     radio.range_sigma_m**2 + beacon.fix_sigma_m**2,
-                    radio.range_rate_sigma_m_s**2 + 4 * float(track.covariance[3:, 3:].trace()),
+                    radio.range_rate_sigma_m_s**2 + 4 * variance,
                 )
-                ranging = np.array([then_s, *beacon.fix, *track.state[3:], range_m, rate_m_s, *variances])
+                ranging = np.array([then_s, *beacon.fix, *velocity, range_m, rate_m_s, *variances])
                 self.filter.measure_range(ranging, self.surface)
                 self.ranges += 1
         return (self.estimate(),) if self.ranges > before else ()

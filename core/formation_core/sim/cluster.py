@@ -95,6 +95,7 @@ class Cluster:
             self._cued.add(fault)
         elif timed := fault.beginning(max(fault.at_s, self.t_s)):
             vehicle.faults.add(timed)
+            self._radio.note_faults()
 
     def end_faults(self, name: str) -> None:
         self._vehicle(name).faults.end(self.t_s)

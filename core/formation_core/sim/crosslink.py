@@ -10,7 +10,7 @@ from formation_core.arrays import Array
 from formation_core.onboard.hardware import Ranging, Transmit, Tune
 from formation_core.scenario.model import Crosslink
 from formation_core.sim.faults import Faults
-from formation_core.sim.randomness import Purpose, stream
+from formation_core.sim.randomness import Noise, Purpose, stream
 
 _LATEST_DUPLICATE_S = 60.0
 # A transmitter that is this far behind drops what it is given.
@@ -27,12 +27,15 @@ class Radio:
     ) -> None:
         self._quality, self._names, self._faults, self._errors = quality, names, faults, errors
         self._random = [stream(seed, index, Purpose.CROSSLINK) for index in range(len(names))]
-        self._ranging_noise = [stream(seed, index, Purpose.RANGING) for index in range(len(names))]
+        sigmas = (quality.range_sigma_m, quality.range_rate_sigma_m_s)
+        self._ranging_noise = [Noise(stream(seed, k, Purpose.RANGING), sigmas) for k in range(len(names))]
         self._tunings = [Tune(frozenset(), frozenset())] * len(names)
         self._listeners: dict[str, set[int]] = {}
+        self._audiences: dict[tuple[int, tuple[str, ...]], list[int]] = {}  # by sender and channels
         self._free_s = [0.0] * len(names)
         self._under_way: list[tuple[float, int, list[tuple[int, _Frame]]]] = []
         self._count = 0
+        self.note_faults()
 
     def tune(self, index: int, tuning: Tune) -> None:
         for channel in self._tunings[index].channels:
@@ -40,6 +43,11 @@ class Radio:
         for channel in tuning.channels:
             self._listeners.setdefault(channel, set()).add(index)
         self._tunings[index] = tuning
+        self._audiences.clear()
+
+    def note_faults(self) -> None:
+        """Call it whenever a spacecraft gets a fault."""
+        self._faulty = [index for index, faults in enumerate(self._faults) if faults.by_kind]
 
     def send(self, t_s: float, sender: int, frame: Transmit, states: Array) -> None:
         quality, random = self._quality, self._random[sender]
@@ -47,9 +55,8 @@ class Radio:
             return
         self._free_s[sender] = max(self._free_s[sender], t_s) + 8 * len(frame.data) / quality.bandwidth_bit_s
         arrives_s, name = self._free_s[sender] + quality.delay_s, self._names[sender]
-        tuned = set[int]().union(*(self._listeners.get(channel, ()) for channel in frame.channels)) - {sender}
         plain, deliveries = (frame.data, None), list[tuple[int, _Frame]]()
-        for listener in self._reached(t_s, sender, sorted(tuned), states):
+        for listener in self._reached(t_s, sender, self._audience(sender, frame.channels), states):
             heard: _Frame = plain
             if quality.corruption and random.random() < quality.corruption:
                 heard = _corrupted(frame.data, random), None
@@ -72,11 +79,14 @@ class Radio:
         self._count += 1
         heapq.heappush(self._under_way, (arrives_s, self._count, deliveries))
 
+    def _audience(self, sender: int, channels: tuple[str, ...]) -> list[int]:
+        if (audience := self._audiences.get((sender, channels))) is None:
+            tuned = set[int]().union(*(self._listeners.get(channel, ()) for channel in channels))
+            audience = self._audiences[sender, channels] = sorted(tuned - {sender})
+        return audience
+
     def _reached(self, t_s: float, sender: int, listeners: list[int], states: Array) -> list[int]:
-        quality, faulty = (
-            self._quality,
-            [index for index, faults in enumerate(self._faults) if faults.by_kind],
-        )
+        quality, faulty = self._quality, self._faulty
         if not (quality.loss or quality.range_m or faulty):
             return listeners
         chances = np.full(len(self._names), 1.0 - quality.loss)
@@ -93,14 +103,11 @@ class Radio:
 
     def _range(self, t_s: float, listener: int, apart: Array) -> Ranging | None:
         x, y, z, vx, vy, vz = apart.tolist()
-        range_m, quality = math.hypot(x, y, z), self._quality
+        range_m = math.hypot(x, y, z)
         if not (range_m and self._errors) or self._faults[listener].cover("navigation", t_s):
             return None
-        first, second = self._ranging_noise[listener].standard_normal(2).tolist()
-        rate_m_s = (x * vx + y * vy + z * vz) / range_m
-        return Ranging(
-            t_s, range_m + quality.range_sigma_m * first, rate_m_s + quality.range_rate_sigma_m_s * second
-        )
+        error_m, error_m_s = self._ranging_noise[listener].draw().tolist()
+        return Ranging(t_s, range_m + error_m, (x * vx + y * vy + z * vz) / range_m + error_m_s)
 
 
 def _corrupted(data: bytes, random: np.random.Generator) -> bytes:

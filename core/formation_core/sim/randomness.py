@@ -4,6 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
+from formation_core.arrays import Array
+
+_BLOCK = 64
+
 
 class Purpose(IntEnum):
     DENSITY = 0  # the same air for all: drawn from the first spacecraft's stream
@@ -19,3 +23,19 @@ class Purpose(IntEnum):
 
 def stream(seed: int, index: int, purpose: Purpose) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index, purpose)))
+
+
+class Noise:
+    """Gaussian errors with these sigmas. They are drawn ahead, since a draw's cost is in the call."""
+
+    def __init__(self, random: np.random.Generator, sigmas: tuple[float, ...]) -> None:
+        self._random, self._sigmas = random, sigmas
+        self._block, self._used = np.empty((0, len(sigmas))), _BLOCK
+
+    def draw(self) -> Array:
+        if self._used == _BLOCK:
+            self._block = self._random.standard_normal((_BLOCK, len(self._sigmas))) * self._sigmas
+            self._used = 0
+        row: Array = self._block[self._used]
+        self._used += 1
+        return row

@@ -15,7 +15,7 @@ from formation_core.onboard.topics import Identity
 from formation_core.scenario.model import FaultKind
 from formation_core.scenario.setup import Setup
 from formation_core.sim.faults import Faults
-from formation_core.sim.randomness import Purpose, stream
+from formation_core.sim.randomness import Noise, Purpose, stream
 from formation_core.sim.thruster import Thruster
 
 _SIGMAS = ("gps_sigma_m", "thrust_sigma", "pointing_sigma_deg", "drag_sigma")
@@ -32,7 +32,7 @@ class Vehicle:
         self.reentered = False
         self.faults = Faults()
         self._vitals = Vitals()
-        self._fix_noise = stream(scenario.seed, index, Purpose.FIXES)
+        self._fix_noise = Noise(stream(scenario.seed, index, Purpose.FIXES), (craft.gps_sigma_m,) * 3)
         idle_axis = unit(stream(scenario.seed, index, Purpose.STUCK).standard_normal(3))
         noise = stream(scenario.seed, index, Purpose.THRUST)
         truth = scenario.spacecraft[index].truth
@@ -73,7 +73,7 @@ class Vehicle:
     def sense(self, t_s: float, state: Array, firings: Sequence[Firing]) -> list[object]:
         fix, sigma_m, faults = state, self.spacecraft.gps_sigma_m, self.faults
         if sigma_m > _ROUNDING_M:  # drawn in a blackout too, so that a fault changes no later fix
-            fix = state[:3] + self._fix_noise.normal(0.0, sigma_m, 3)
+            fix = state[:3] + self._fix_noise.draw()
         if not faults.by_kind:
             return [Readings(fix, tuple(firings), self.thruster.fuel_kg)]
         blind = faults.cover("navigation", t_s) or faults.cover("gps", t_s)

@@ -12,6 +12,7 @@ SUFFIX = ".sqlite"
 CHECKED_BYTES = 200_000_000  # a larger file takes seconds to check, so its damage shows where it is read
 LOCK_WAIT_S = 0.2
 
+_SMALLEST_BYTES = 512  # one page
 _MAGIC = b"SQLite format 3\0"
 # Without spilling, a full disk can fail only a commit, and reads see every write until then.
 _FOR_WRITING = """PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_spill = OFF;
@@ -93,13 +94,30 @@ def _head(path: Path) -> bytes:
 
 
 def _connect(path: Path, mode: str, undo: ExitStack) -> sqlite3.Connection:
+    """Only SQLite opens a sound file: under POSIX, any other close drops this process's locks on it."""
+    if not path.is_file() or path.stat().st_size < _SMALLEST_BYTES:
+        _refuse_unless_sqlite(path)
+    connection = sqlite3.connect(f"{_uri(path)}?{mode}", uri=True, timeout=LOCK_WAIT_S)
+    undo.callback(connection.close)
+    try:
+        connection.executescript("PRAGMA trusted_schema = OFF; SELECT count(*) FROM sqlite_schema;")
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
+            _refuse_unless_sqlite(path)
+        raise
+    return connection
+
+
+def _refuse_unless_sqlite(path: Path) -> None:
     if _head(path) != _MAGIC:
         cause = "not a file" if not path.is_file() else "no SQLite file" if path.stat().st_size else "empty"
         raise InputError(f"{path}: this is not an archive: it is {cause}")
-    connection = sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True, timeout=LOCK_WAIT_S)
-    undo.callback(connection.close)
-    connection.executescript("PRAGMA trusted_schema = OFF; SELECT count(*) FROM sqlite_schema;")
-    return connection
+
+
+def _uri(path: Path) -> str:
+    """SQLite takes no host, so the server of a Windows share goes into the path."""
+    rest = path.resolve().as_uri().removeprefix("file://")
+    return f"file://{rest}" if rest.startswith("/") else f"file:////{rest}"
 
 
 def _version(path: Path, connection: sqlite3.Connection) -> int:

@@ -90,9 +90,6 @@ class Archive:
     def set_fact(self, key: str, value: Any) -> None:
         self._write("INSERT OR REPLACE INTO facts VALUES (?, ?)", [(key, json.dumps(value))])
 
-    def fact(self, key: str) -> Any:
-        return json.loads(self.database.value("SELECT json FROM facts WHERE key = ?", key) or "null")
-
     def set_state(self, key: str, t_s: float, packed: bytes) -> None:
         """What something is from this time on. Its earlier states stay, for replay."""
         self._write("INSERT INTO states VALUES (NULL, ?, ?, ?)", [(key, t_s, packed)])

@@ -1,4 +1,6 @@
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -18,6 +20,19 @@ def test_another_program_reads_the_version_and_exact_samples_while_it_is_open(tm
         assert reader.execute("PRAGMA application_id").fetchone()[0].to_bytes(4) == b"FORM"
         (blob,) = reader.execute("SELECT floats FROM samples WHERE channel = 'x' AND t_s = 60").fetchone()
     np.testing.assert_array_equal(np.frombuffer(blob, "<f8"), values)
+
+
+def test_reading_its_own_archive_does_not_cost_a_station_its_lock(tmp_path):
+    """Without the lock, another program takes itself for the last user, and deletes the station's log."""
+    path = tmp_path / "a.sqlite"
+    visit = (
+        "import sqlite3, sys; own = sqlite3.connect(sys.argv[1]); "
+    visit += "own.execute('SELECT * FROM facts'); own.close()"
+    )
+    with closing(Archive.create(path)) as archive:
+        Archive.read_only(path).close()
+        subprocess.run([sys.executable, "-c", visit, path], check=True)
+        assert path.with_name("a.sqlite-wal").exists() and archive.commit()
 
 
 def test_an_existing_file_is_never_overwritten(tmp_path):

@@ -160,11 +160,13 @@ def test_saving_keeps_line_ends_and_a_failure_keeps_the_file(tmp_path, monkeypat
     assert path.read_bytes() == saved and list(tmp_path.iterdir()) == [path]
 
 
-def test_an_orbit_file_is_still_found_from_another_folder(tmp_path):
+def test_orbit_files_and_messages_are_still_found_from_another_folder(tmp_path):
     document = ScenarioDocument(TEXT, tmp_path / "here" / "mine.toml")
     document.put(("spacecraft", 1, "start"), {"file": "pair.tle"})
+    command = document.add("commands", {"window_s": 9000, "cluster": {"cdm": "warning.cdm"}})
     document.save(tmp_path / "mine.toml")
     assert document.get(("spacecraft", 1, "start")) == {"file": str(tmp_path / "here" / "pair.tle")}
+    assert document.get(("commands", command, "cluster", "cdm")) == str(tmp_path / "here" / "warning.cdm")
 
 
 def test_the_manual_s_example_runs(tmp_path, monkeypatch):

@@ -269,19 +269,23 @@ class ScenarioDocument:
             return False
 
     def save(self, path: Path) -> None:
-        """Orbit files are still found from another folder. On InputError nothing has changed."""
+        """The files that it names are still found from another folder. On InputError nothing has changed."""
         path, folder = path.absolute(), self._now.path.parent
         with self.one_step():
-            for place in (("defaults",), *(("spacecraft", k) for k in range(len(self.names())))):
-                file = self.get((*place, "start", "file"))
-                if (
-                    isinstance(file, str)
-                    and folder != path.parent
-                    and not (file.startswith("~") or Path(file).is_absolute())
-                ):
-                    self.put((*place, "start", "file"), str(folder / file))
+            for place in self._file_places() if folder != path.parent else ():
+                file = self.get(place)
+                if isinstance(file, str) and not (file.startswith("~") or Path(file).is_absolute()):
+                    self.put(place, str(folder / file))
             save_text(path, self.text.replace("\n", _line_end(path)))
         self.path, self._saved, self._now = path, self.text, _Reading(self.text, path)
+
+    def _file_places(self) -> list[KeyPath]:
+        """Every key that may name a file."""
+        return [
+            ("defaults", "start", "file"),
+            *(("spacecraft", k, "start", "file") for k in range(len(self.entries("spacecraft")))),
+            *(("commands", k, "cluster", "cdm") for k in range(len(self.entries("commands")))),
+        ]
 
     def _read(self, text: str) -> None:
         self._now = _Reading(text, self._now.path)

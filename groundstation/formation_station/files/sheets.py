@@ -66,7 +66,7 @@ def read_spacecraft(
         _once(table, row, "name", row.cells["name"], taken)
         keys: dict[str, Any] = {"name": row.cells["name"]}
         for key in filter(row.cells.__contains__, _VEHICLE_KEYS):
-            keys[key] = row.cells[key].casefold() if key == "stabilization" else _tidy(table.number(row, key))
+            keys[key] = _vehicle_value(table, row, key)
         start = _path(table, row) | {key: row.cells[key] for key in ("file", "object") if key in row.cells}
         if start:
             keys["start"] = start
@@ -104,6 +104,12 @@ def _table(text: str, source: str, columns: Sequence[str], aliases: Mapping[str,
     if len(table.rows) > most:
         raise InputError(f"{source}: has {len(table.rows):,} rows, and the limit is {most}")
     return table
+
+
+def _vehicle_value(table: Table, row: Row, key: str) -> str | float:
+    if key == "identifier":
+        return row.cells[key]
+    return row.cells[key].casefold() if key == "stabilization" else _tidy(table.number(row, key))
 
 
 def _path(table: Table, row: Row) -> dict[str, Any]:

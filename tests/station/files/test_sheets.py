@@ -64,3 +64,8 @@ def test_a_list_of_spacecraft_becomes_the_scenarios(tmp_path):
     ]
     with pytest.raises(InputError, match="row 4, column mass_kg: should be greater than 0"):
         read_spacecraft(text.replace("150,5", "-1"), "fleet.csv")
+
+
+def test_an_identifier_is_text_even_where_it_looks_like_a_number():
+    listed = read_spacecraft("name,identifier\nHub,2014-034C\nWing,40021\n", "fleet.csv")
+    assert [each["identifier"] for each in listed] == ["2014-034C", "40021"]

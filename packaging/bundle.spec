@@ -24,4 +24,6 @@ analysis = Analysis(
 program = EXE(PYZ(analysis.pure), analysis.scripts, name="groundstation", exclude_binaries=True, icon=None if sys.platform == "linux" else ICON)
 folder = COLLECT(program, analysis.binaries, analysis.datas, name="formation-station")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="Formation Station.app", icon=ICON)
+    # A program with a console would otherwise be marked as having no windows.
+    plist = {"LSBackgroundOnly": False, "NSHighResolutionCapable": True}
+    BUNDLE(folder, name="Formation Station.app", icon=ICON, info_plist=plist)

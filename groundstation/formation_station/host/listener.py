@@ -1,6 +1,5 @@
 """The server's port: plain on loopback, and with mutual TLS anywhere."""
 
-import os
 import socket
 from pathlib import Path
 
@@ -17,7 +16,9 @@ class Listener:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             self.socket = socket.create_server((host, port), family=family, backlog=128)
         except OSError as error:
-            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "there is no such host"
+            # Its own number does not tell a failed lookup: those are negative only on Linux.
+            unknown = isinstance(error.__context__ or error, socket.gaierror)
+            cause = "there is no such host" if unknown else str(error.strerror).partition(" (while")[0]
             raise InputError(f"cannot listen on {Address(host, port)}: {cause}") from None
         self.socket.setblocking(False)
         self.address = Address(*self.socket.getsockname()[:2])

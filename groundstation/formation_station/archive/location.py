@@ -5,14 +5,14 @@ import secrets
 from datetime import UTC, datetime
 from pathlib import Path
 
-from platformdirs import user_data_path
+from formation_station.files.user_folders import USER
 
 FOLDER_VARIABLE = "FORMATION_STATION_ARCHIVES"
 
 
 def archive_folder() -> Path:
     chosen = os.environ.get(FOLDER_VARIABLE)
-    return Path(chosen) if chosen else user_data_path("formation-station", appauthor=False) / "archives"
+    return Path(chosen) if chosen else USER.user_data_path / "archives"
 
 
 def new_archive_path() -> Path:

@@ -1,1 +1,1 @@
-"""Readers for scenario and orbit files."""
+"""Every file that people and other programs exchange with the station, and its own small ones."""

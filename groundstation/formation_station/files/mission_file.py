@@ -8,13 +8,12 @@ from pydantic import AwareDatetime, Field, model_validator
 
 from formation_core.astro.constants import DAY_S
 from formation_core.astro.forces import Gravity
-from formation_core.errors import InputError
 from formation_core.formation.entry import MAX_SPACECRAFT, Entry, Flag, Name, Number, Positive
 from formation_core.formation.ground_only import GroundOnly
 from formation_core.formation.settings import SafetyLimits
 from formation_core.formation.spacecraft import Spacecraft
 from formation_station.files.saving import save_text
-from formation_station.files.text import read_text
+from formation_station.files.stored_json import read_stored
 
 FORMAT = 1
 FILE_NAME = "mission.json"
@@ -77,15 +76,7 @@ def has_mission(folder: Path) -> bool:
 
 def load_mission(folder: Path) -> Mission:
     """Raises InputError, naming the file and the key."""
-    text = read_text(path := folder / FILE_NAME, LARGEST_FILE_BYTES)
-    try:
-        stored = json.loads(text)
-        version = stored.pop("format", None) if isinstance(stored, dict) else None
-        if version != FORMAT:
-            raise InputError(f"its format is {version!r}, and this station reads {FORMAT}")
-        return Mission.checked(**stored)
-    except (InputError, ValueError, TypeError, RecursionError) as error:
-        raise InputError(f"{path}: {error}") from None
+    return read_stored(folder / FILE_NAME, Mission, FORMAT, LARGEST_FILE_BYTES)
 
 
 def save_mission(folder: Path, mission: Mission) -> None:

@@ -1,15 +1,16 @@
 """The clusters that the Connect dialog remembers."""
 
 import json
+import os
 from pathlib import Path
 from typing import Annotated
 
-from platformdirs import user_config_path
 from pydantic import Field
 
-from formation_core.errors import InputError
 from formation_core.formation.entry import Entry, Flag, Name
 from formation_station.files.saving import save_text
+from formation_station.files.stored_json import read_stored
+from formation_station.files.user_folders import USER
 
 FORMAT = 1
 LARGEST_FILE_BYTES = 1 << 20
@@ -28,30 +29,19 @@ class Target(Entry):
 
 
 class _File(Entry):
-    format: int
     clusters: tuple[Target, ...]
 
 
 def clusters_path() -> Path:
-    return user_config_path("formation-station", appauthor=False) / "clusters.json"
+    return USER.user_config_path / "clusters.json"
 
 
 def load_clusters() -> list[Target]:
     """The last used first. Raises InputError."""
     path = clusters_path()
-    try:
-        with path.open("rb") as file:
-            stored = json.loads(file.read(LARGEST_FILE_BYTES))
-        version = stored.get("format") if isinstance(stored, dict) else None
-        if version != FORMAT:
-            raise InputError(f"its format is {version!r}, and this station reads {FORMAT}")
-        return list(_File.checked(**stored).clusters)
-    except FileNotFoundError:
+    if not os.path.lexists(path):
         return []
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except (InputError, ValueError, TypeError, RecursionError) as error:
-        raise InputError(f"{path}: {error}") from None
+    return list(read_stored(path, _File, FORMAT, LARGEST_FILE_BYTES).clusters)
 
 
 def save_cluster(target: Target) -> None:
@@ -67,9 +57,5 @@ def forget_cluster(name: str | None) -> None:
 
 
 def _save(targets: list[Target]) -> None:
-    path, clusters = clusters_path(), [each.model_dump(exclude_none=True) for each in targets]
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    save_text(path, json.dumps({"format": FORMAT, "clusters": clusters}, indent=2, ensure_ascii=False) + "\n")
+    stored = {"format": FORMAT, "clusters": [each.model_dump(exclude_none=True) for each in targets]}
+    save_text(clusters_path(), json.dumps(stored, indent=2, ensure_ascii=False) + "\n", make_folder=True)

@@ -1,18 +1,16 @@
 """A presenter's own captions and camera bookmarks, in a JSON file."""
 
-import hashlib
 import json
-import re
 from pathlib import Path
 from typing import Annotated, Literal
 
-from platformdirs import user_config_path
 from pydantic import Field
 
 from formation_core.errors import InputError
 from formation_core.formation.entry import Entry, NonNegative, Number, refuse_unknown_keys
 from formation_station.files.saving import save_text
 from formation_station.files.text import read_text
+from formation_station.files.user_folders import USER, file_for
 
 FORMAT = 1
 LONGEST_CAPTION = 140
@@ -61,9 +59,7 @@ class Script(Entry):
 
 def script_path(cluster_name: str) -> Path:
     """Where the window keeps the script for a cluster of this name."""
-    slug = re.sub(r"[^a-z0-9]+", "-", cluster_name.lower()).strip("-")[:40]
-    mark = hashlib.sha256(cluster_name.encode(errors="replace")).hexdigest()[:6]
-    return user_config_path("formation-station", appauthor=False) / "shows" / f"{slug}-{mark}.json"
+    return file_for(cluster_name, USER.user_config_path / "shows", 6)
 
 
 def read_script(path: Path) -> Script:
@@ -87,8 +83,4 @@ def read_script(path: Path) -> Script:
 
 
 def save_script(path: Path, script: Script) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    save_text(path, json.dumps(script.model_dump(), indent=2, ensure_ascii=False) + "\n")
+    save_text(path, json.dumps(script.model_dump(), indent=2, ensure_ascii=False) + "\n", make_folder=True)

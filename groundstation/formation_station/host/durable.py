@@ -8,11 +8,10 @@ from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 
-from platformdirs import user_state_path
-
 from formation_core.errors import InputError
 from formation_core.scenario.setup import Setup
 from formation_core.sim.cluster import Cluster
+from formation_station.files.user_folders import USER
 from formation_station.host.network import reached
 from formation_station.host.plants import plant_factory
 from formation_station.host.state import AFRESH, Cause, InUseError, StateFile
@@ -31,7 +30,7 @@ def open_state(setup: Setup, plant: str, folder: Path | None, fresh: bool) -> St
     """By default each scenario has a folder, and a second server of it at the same time gets the next."""
     if folder is not None:
         return StateFile(folder, fresh=fresh)
-    servers = user_state_path("formation-station", appauthor=False) / "servers"
+    servers = USER.user_state_path / "servers"
     for number in itertools.count(1):
         with suppress(InUseError):
             return StateFile(servers / f"{scenario_key(setup, plant)}-{number}", fresh=fresh)

@@ -53,3 +53,10 @@ def test_a_cancelled_export_leaves_the_earlier_file(session, tmp_path):
 def test_bad_input_is_named(session, tmp_path, file, series, message):
     with pytest.raises(InputError, match=message):
         export_csv(session, tmp_path / file, series)
+
+
+def test_an_export_is_written_through_a_link(session, tmp_path):
+    (link := tmp_path / "latest.csv").symlink_to(target := tmp_path / "out.csv")
+    export_csv(session, link, [("y", "ref")])
+    assert link.is_symlink()
+    assert target.read_bytes().startswith(b'\xef\xbb\xbf"t_s","utc","y [m] ref"\r\n0.0,')

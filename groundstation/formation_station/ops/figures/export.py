@@ -1,10 +1,9 @@
 """Channels to a CSV file."""
 
+import codecs
 import csv
 import math
-import secrets
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from formation_core.arrays import Array, norm
 from formation_core.errors import InputError
 from formation_core.planning.proposal import Progress, no_progress
+from formation_station.files.saving import replacing
 from formation_station.ops.session import Session
 from formation_station.ops.telemetry.channels import CHANNELS, INERTIAL_CHANNELS
 
@@ -41,24 +41,17 @@ def export_csv(
         raise InputError(f"{path}: cannot be written: it is the archive itself")
     times_s, columns = _columns(session, series, pairs, from_s, to_s)
     rows, clock = np.transpose(list(columns.values())), session.cluster.clock
-    target, stride = Path(path), max(CELLS_PER_REPORT // (len(columns) + 10), 1)
-    draft = target.parent / f".{secrets.token_hex(6)}.part"
-    try:
+    stride = max(CELLS_PER_REPORT // (len(columns) + 10), 1)
+    with replacing(Path(path)) as binary:
         # The byte-order mark makes spreadsheets read names as UTF-8.
-        with draft.open("x", encoding="utf-8-sig", newline="") as file:
-            csv.writer(file, quoting=csv.QUOTE_ALL).writerow(["t_s", "utc", *columns])
-            writer = csv.writer(file)
-            for number, (t_s, row) in enumerate(zip(times_s.tolist(), rows, strict=True)):
-                if number % stride == 0:
-                    progress(number / len(rows), "Writing")
-                cells = ("" if math.isnan(value) else value for value in row.tolist())
-                writer.writerow([t_s, clock.utc_text(t_s, iso=True), *cells])
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+        file = codecs.getwriter("utf-8-sig")(binary)
+        csv.writer(file, quoting=csv.QUOTE_ALL).writerow(["t_s", "utc", *columns])
+        writer = csv.writer(file)
+        for number, (t_s, row) in enumerate(zip(times_s.tolist(), rows, strict=True)):
+            if number % stride == 0:
+                progress(number / len(rows), "Writing")
+            cells = ("" if math.isnan(value) else value for value in row.tolist())
+            writer.writerow([t_s, clock.utc_text(t_s, iso=True), *cells])
     return len(rows)
 
 

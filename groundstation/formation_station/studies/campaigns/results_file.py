@@ -10,13 +10,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 import msgspec
-from platformdirs import user_state_path
 
 from formation_core.errors import InputError
 from formation_core.scenario.campaign import Dispersions
 from formation_core.scenario.setup import Setup
 from formation_station.files.saving import save_text
 from formation_station.files.text import read_text
+from formation_station.files.user_folders import USER
 from formation_station.studies.campaigns.figures import RunFigures
 
 FORMAT = 1
@@ -46,7 +46,7 @@ class Heading:
     @property
     def own_path(self) -> Path:
         """Where a campaign that names no file is kept until it is complete."""
-        folder = user_state_path("formation-station", appauthor=False) / "campaigns"
+        folder = USER.user_state_path / "campaigns"
         return folder / f"{_digest(msgspec.json.encode(self))}.jsonl"
 
 

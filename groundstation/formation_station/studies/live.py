@@ -16,11 +16,9 @@ from formation_station.link.addresses import DEFAULT_PORT, LOOPBACK
 from formation_station.link.live import LiveLink, Place
 from formation_station.link.transports import dialer
 from formation_station.ops.live_session import FORMAT, LiveSession
-from formation_station.ops.plans.approval import PROPOSE
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import login_name
 from formation_station.ops.work.jobs import InlineRunner
-from formation_station.ops.work.warm_up import small_problem
 from formation_station.ops.work.worker import Worker
 
 DEFAULT_ADDRESS = f"{LOOPBACK}:{DEFAULT_PORT}"
@@ -48,7 +46,7 @@ def open_live(
         undo.callback(archive.close)
         standing = Standing(archive)
         place = Place(**standing.json("place") or {"station_id": 1 + secrets.randbits(62)})
-        runner = Worker((PROPOSE, small_problem())) if workers else InlineRunner()
+        runner = Worker(warmed=True) if workers else InlineRunner()
         undo.callback(runner.close)
         watcher = Worker(background=True) if workers else InlineRunner()
         undo.callback(watcher.close)

@@ -9,9 +9,7 @@ from formation_station.archive.location import new_archive_path
 from formation_station.archive.store import Archive
 from formation_station.host.plants import BASILISK, BUILT_IN, why_not_plant
 from formation_station.host.process import SimulatorProcess
-from formation_station.ops.plans.approval import PROPOSE
 from formation_station.ops.session import Session
-from formation_station.ops.work.warm_up import small_problem
 from formation_station.ops.work.worker import Worker
 from formation_station.studies.fork import Fork, begin, origin_of, prepared
 
@@ -32,7 +30,7 @@ def open_simulation(
         prepared(archive, start)
         process = SimulatorProcess(origin_of(start), speed, paused, plant)
         undo.callback(process.close)
-        worker = Worker((PROPOSE, small_problem()))
+        worker = Worker(warmed=True)
         undo.callback(worker.close)
         watcher = Worker(background=True)
         undo.pop_all()

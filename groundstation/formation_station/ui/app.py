@@ -22,6 +22,7 @@ from formation_station.ui.shell.errors import ErrorReporter
 from formation_station.ui.shell.opener import read_source
 from formation_station.ui.shell.window import TITLE, StationWindow
 from formation_station.ui.status import Status
+from formation_station.ui.widgets.deferred import build_ahead
 
 WAKE_MS = 200
 LINK_PATIENCE_S = 15.0
@@ -78,6 +79,7 @@ def open_station(
             return _save_screenshot(window, screenshot)
         if window.preferences.problem:
             window.context.notify(window.preferences.problem, Status.CAUTION)
+        build_ahead(window)
         return app.exec()
     finally:
         window.context.replace_session(None)

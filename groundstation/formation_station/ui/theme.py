@@ -114,10 +114,18 @@ def spacecraft_color(index: int) -> QColor:
 
 
 @cache
+def _icon_font() -> qtawesome.IconicFont:
+    """Left to itself, qtawesome would load a dozen fonts."""
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    font, names = (next(folder.glob(f"materialdesignicons6-*.{kind}")).name for kind in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font, names, str(folder)))
+
+
+@cache
 def icon(name: str, role: str = "text") -> QIcon:
     """A Material Design icon, such as "play". The role is "text", "muted", "accent" or "white"."""
     color = QColor("white") if role == "white" else _icon_colors[role]
-    return QIcon(qtawesome.icon(f"mdi6.{name}", color=color, color_disabled=_icon_colors["disabled"]))
+    return QIcon(_icon_font().icon(f"mdi6.{name}", color=color, color_disabled=_icon_colors["disabled"]))
 
 
 def station_icon() -> QIcon:

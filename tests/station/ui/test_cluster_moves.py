@@ -28,9 +28,9 @@ def test_a_climb_is_typed_previewed_and_shown(qtbot, open_scenario, show):
     retype(qtbot, dialog.altitude, "550.4")
     dialog.plan_button.click()
     context.poll()
-    panel.pages.setCurrentWidget(panel.pages.orbit)
-    assert "550.000 km now, 550.400 km at arrival" in panel.pages.orbit.orbit.text()
-    assert not dialog.isVisible() and not panel.pages.orbit.table.isVisible()
+    panel.pages.turn_to("orbit")
+    assert "550.000 km now, 550.400 km at arrival" in panel.pages["orbit"].orbit.text()
+    assert not dialog.isVisible() and not panel.pages["orbit"].table.isVisible()
 
 
 def test_a_message_leads_to_a_cluster_and_its_avoidance(qtbot, empty_context, open_scenario, show, tmp_path):
@@ -51,8 +51,8 @@ def test_a_message_leads_to_a_cluster_and_its_avoidance(qtbot, empty_context, op
     dialog.avoid_button.click()
     moves.move.plan_button.click()
     empty_context.poll()
-    panel.pages.setCurrentWidget(panel.pages.orbit)
-    rows = panel.pages.orbit.table.rows
+    panel.pages.turn_to("orbit")
+    rows = panel.pages["orbit"].table.rows
     assert len(rows) == 4 and rows[0].before.pc > 1e-3 and max(row.after.pc for row in rows) < 1e-6
     assert panel.approve_button.isEnabled()
 

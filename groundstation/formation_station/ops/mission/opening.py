@@ -17,9 +17,7 @@ from formation_station.files.orbits.objects import OrbitObject
 from formation_station.ops.mission.inbox import Inbox
 from formation_station.ops.mission.record import Record
 from formation_station.ops.mission.session import MissionSession, wall_clock
-from formation_station.ops.plans.approval import PROPOSE
 from formation_station.ops.work.jobs import InlineRunner, Runner
-from formation_station.ops.work.warm_up import small_problem
 from formation_station.ops.work.worker import Worker
 
 
@@ -38,7 +36,7 @@ def open_mission(
         undo.callback(record.close)
         archive = Archive.create(new_archive_path() if workers else None)
         undo.callback(archive.close)
-        runner: Runner = Worker((PROPOSE, small_problem())) if workers else InlineRunner()
+        runner: Runner = Worker(warmed=True) if workers else InlineRunner()
         undo.callback(runner.close)
         watcher: Runner = Worker(background=True) if workers else InlineRunner()
         undo.callback(watcher.close)

@@ -9,7 +9,6 @@ from typing import Any
 from formation_station.ops.work import worker_child
 from formation_station.ops.work.filing import keep_filing
 from formation_station.ops.work.jobs import Job, JobState
-from formation_station.ops.work.worker_child import WarmUp
 
 # A cancelled job that reports no progress for this long is stuck, and its process is replaced.
 CANCEL_GRACE_S = 0.5
@@ -18,11 +17,11 @@ CANCEL_GRACE_S = 0.5
 class _Child:
     """One process. A thread carries each job's traffic, so that no size of message blocks the caller."""
 
-    def __init__(self, warm_up: WarmUp | None, background: bool) -> None:
+    def __init__(self, warmed: bool, background: bool) -> None:
         context = multiprocessing.get_context("spawn")
         self._jobs, their_jobs = context.Pipe()
         their_signals, self._signals = context.Pipe(duplex=False)
-        arguments, name = (their_jobs, their_signals, warm_up, background), ("planner", "watcher")[background]
+        arguments, name = (their_jobs, their_signals, warmed, background), ("planner", "watcher")[background]
         self.process = context.Process(target=worker_child.serve, args=arguments, name=name, daemon=True)
         self.process.start()
         their_jobs.close()
@@ -62,14 +61,14 @@ class _Child:
 
 
 class Worker:
-    """Runs one job at a time, in the order given. Each new process first runs `warm_up`, for no result.
+    """Runs one job at a time, in the order given. Each process of a `warmed` one first loads the planner.
 
     A `background` worker yields the processor to the others, where the system allows that.
     """
 
-    def __init__(self, warm_up: WarmUp | None = None, *, background: bool = False) -> None:
-        self._warm_up, self._background = warm_up, background
-        self._child = _Child(warm_up, background)
+    def __init__(self, *, warmed: bool = False, background: bool = False) -> None:
+        self._warmed, self._background = warmed, background
+        self._child = _Child(warmed, background)
         self._waiting: deque[Job] = deque()
         self._running: Job | None = None
         self._replace_at: float | None = None
@@ -121,4 +120,4 @@ class Worker:
 
     def _replace_child(self) -> None:
         self._child.stop()
-        self._child, self._running = _Child(self._warm_up, self._background), None
+        self._child, self._running = _Child(self._warmed, self._background), None

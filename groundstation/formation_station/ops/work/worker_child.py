@@ -2,25 +2,22 @@
 
 import contextlib
 import os
-import pkgutil
 import signal
 import threading
 from functools import partial
 from multiprocessing.connection import Connection
-from typing import Any
 
-from formation_core.planning.proposal import Proposal, no_progress
+from formation_core.planning.proposal import Proposal
 from formation_station.ops.work.filing import filing_of
 from formation_station.ops.work.jobs import attempt
-
-WarmUp = tuple[str, tuple[Any, ...]]  # a job's function and arguments
+from formation_station.ops.work.warm_up import warm_up
 
 
 class _Cancelled(BaseException):
     """Not an Exception, so that no solver's handler swallows it."""
 
 
-def serve(jobs: Connection, signals: Connection, warm_up: WarmUp | None, background: bool) -> None:
+def serve(jobs: Connection, signals: Connection, warmed: bool, background: bool) -> None:
     """Run numbered jobs until the station goes away. `signals` brings the numbers of cancelled ones."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in a terminal is for the station to handle
     if background and hasattr(os, "nice"):
@@ -33,10 +30,10 @@ def serve(jobs: Connection, signals: Connection, warm_up: WarmUp | None, backgro
             raise _Cancelled
         jobs.send(("progress", (share, step)))
 
-    if warm_up:
+    if warmed:
         # A broken installation is reported by the first job, where the operator sees it.
         with contextlib.suppress(Exception):
-            pkgutil.resolve_name(warm_up[0])(*warm_up[1], no_progress)
+            warm_up()
     with contextlib.suppress(EOFError, OSError):
         while True:
             number, function, arguments = jobs.recv()

@@ -47,7 +47,7 @@ class ApprovalPanel(QWidget):
         self.invitation = Invitation(context)
         self.headline = Headline()
         self.pages = Pages(context)
-        self.pages.trades.picked.connect(self._plan_instead)
+        self.pages.picked.connect(self._plan_instead)
         self.scrubber = Scrubber(context)
         self._actions: dict[QPushButton, QAction] = {}
         self.again_button = self._button("Plan again", "Plan again", self._plan_again)

@@ -1,16 +1,19 @@
-"""The OpenGL canvas: the Earth in one pass, then each layer's lines in one call."""
+"""The OpenGL canvas: the Earth in one pass, then each layer's lines in one call.
+
+It calls OpenGL through Qt. PyOpenGL would add a tenth to the start of the window.
+"""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from OpenGL import GL
 from PySide6.QtCore import QSize, Signal
-from PySide6.QtGui import QImage
-from PySide6.QtOpenGL import QOpenGLFramebufferObject, QOpenGLShader, QOpenGLShaderProgram
+from PySide6.QtGui import QImage, QOpenGLFunctions
+from PySide6.QtOpenGL import QOpenGLBuffer, QOpenGLFramebufferObject, QOpenGLShader, QOpenGLShaderProgram
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QWidget
+from shiboken6 import VoidPtr
 
 from formation_core.arrays import Array
 from formation_core.astro.constants import EARTH_RADIUS
@@ -21,6 +24,13 @@ from formation_station.ui.view3d.frame import Frame, Stroke
 from formation_station.ui.view3d.scene import Globe, Layer
 
 log = logging.getLogger(__name__)
+
+# OpenGL's own numbers, which Qt does not name.
+_GL_ZERO, _GL_ONE, _GL_SRC_ALPHA, _GL_ONE_MINUS_SRC_ALPHA = 0, 1, 0x0302, 0x0303
+_GL_LINES, _GL_TRIANGLE_FAN, _GL_UNSIGNED_INT, _GL_FLOAT = 0x0001, 0x0006, 0x1405, 0x1406
+_GL_LINE_SMOOTH, _GL_BLEND, _GL_COLOR_BUFFER_BIT = 0x0B20, 0x0BE2, 0x4000
+_GL_TEXTURE_2D, _GL_TEXTURE_MIN_FILTER, _GL_TEXTURE_WRAP_T = 0x0DE1, 0x2801, 0x2803
+_GL_LINEAR, _GL_CLAMP_TO_EDGE, _GL_RGBA, _GL_UNSIGNED_BYTE = 0x2601, 0x812F, 0x1908, 0x1401
 
 _POSITION, _COLOR, _SEGMENTS = 0, 1, 2
 _SCREEN = np.array([[-1, -1, 1], [3, -1, 1], [-1, 3, 1]], dtype=float)  # one triangle that covers it
@@ -41,8 +51,12 @@ class GlCanvas(QOpenGLWidget):
         super().__init__(parent)
         self._frame: Frame | None = None
         self._programs: list[QOpenGLShaderProgram] = []
-        self._buffers: list[int] = []
+        self._buffers: list[QOpenGLBuffer] = []
         self._texture = 0
+
+    @property
+    def _gl(self) -> QOpenGLFunctions:
+        return self.context().functions()
 
     def show_frame(self, frame: Frame) -> None:
         self._frame = frame
@@ -55,7 +69,7 @@ class GlCanvas(QOpenGLWidget):
             buffer = QOpenGLFramebufferObject(size)
             if not (self._programs and buffer.isValid() and buffer.bind()):
                 raise InputError(f"OpenGL cannot draw {size.width()} × {size.height()} pixels here")
-            GL.glViewport(0, 0, size.width(), size.height())
+            self._gl.glViewport(0, 0, size.width(), size.height())
             self._draw(frame, size.height() / frame.camera.height_px)
             image = buffer.toImage()
             del buffer  # while its context is current
@@ -67,8 +81,11 @@ class GlCanvas(QOpenGLWidget):
         with self._guard():
             earth = self._link(shaders.EARTH_VERTEX, shaders.EARTH_FRAGMENT)
             lines = self._link(shaders.LINE_VERTEX, shaders.LINE_FRAGMENT)
-            self._buffers = [int(name) for name in GL.glGenBuffers(3)]
-            self._texture = _load_earth()
+            kind = QOpenGLBuffer.Type
+            self._buffers = [
+                _buffer(each) for each in (kind.VertexBuffer, kind.VertexBuffer, kind.IndexBuffer)
+            ]
+            self._texture = _load_earth(self._gl)
             self._programs = [earth, lines]
 
     def paintGL(self) -> None:
@@ -81,28 +98,31 @@ class GlCanvas(QOpenGLWidget):
         """Drivers fail in many ways, and an exception that reaches Qt from here can end the process."""
         try:
             yield
+            if error := self._gl.glGetError():
+                raise RuntimeError(f"OpenGL reports error {error:#x}")
         except Exception:
             log.exception("OpenGL failed, so the view falls back to 2-D")
             self._programs = []
             self.failed.emit()
 
     def _draw(self, frame: Frame, scale: float) -> None:
+        gl = self._gl
         red, green, blue = frame.inks.sky
-        GL.glClearColor(red, green, blue, 1.0)
-        GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+        gl.glClearColor(red, green, blue, 1.0)
+        gl.glClear(_GL_COLOR_BUFFER_BIT)
         earth, lines = self._programs
         shown = frame.has_solid_earth if frame.scene.earth_centred else Layer.EARTH in frame.layers
         if frame.scene.globe and shown and not frame.camera.orthographic:
             self._draw_earth(earth, frame, frame.scene.globe)
         lines.bind()
-        GL.glUniformMatrix4fv(lines.uniformLocation("camera"), 1, True, frame.camera.matrix.tolist())
-        GL.glEnable(GL.GL_BLEND)
+        gl.glUniformMatrix4fv(lines.uniformLocation("camera"), 1, True, frame.camera.matrix.ravel().tolist())
+        gl.glEnable(_GL_BLEND)
         # The picture stays opaque, or the desktop would show through the lines.
-        GL.glBlendFuncSeparate(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ZERO, GL.GL_ONE)
+        gl.glBlendFuncSeparate(_GL_SRC_ALPHA, _GL_ONE_MINUS_SRC_ALPHA, _GL_ZERO, _GL_ONE)
         for stroke in frame.strokes():
-            self._draw_stroke(stroke, scale)
-        GL.glDisableVertexAttribArray(_COLOR)
-        GL.glDisable(GL.GL_BLEND)
+            self._draw_stroke(lines, stroke, scale)
+        lines.disableAttributeArray(_COLOR)
+        gl.glDisable(_GL_BLEND)
         lines.release()
 
     def _link(self, vertex: str, fragment: str) -> QOpenGLShaderProgram:
@@ -115,25 +135,27 @@ class GlCanvas(QOpenGLWidget):
             raise RuntimeError(f"a shader was refused: {program.log()}")
         return program
 
-    def _feed(self, attribute: int, rows: Array) -> None:
-        GL.glBindBuffer(GL.GL_ARRAY_BUFFER, self._buffers[attribute])
-        GL.glBufferData(GL.GL_ARRAY_BUFFER, np.ascontiguousarray(rows, "f4"), GL.GL_STREAM_DRAW)
-        GL.glEnableVertexAttribArray(attribute)
-        GL.glVertexAttribPointer(attribute, rows.shape[1], GL.GL_FLOAT, False, 0, None)
+    def _fill(self, place: int, values: bytes) -> None:
+        self._buffers[place].bind()
+        self._buffers[place].allocate(values, len(values))
 
-    def _draw_stroke(self, stroke: Stroke, scale: float) -> None:
-        segments = stroke.lines.segments
-        (GL.glEnable if len(segments) <= _MOST_SMOOTH_SEGMENTS else GL.glDisable)(GL.GL_LINE_SMOOTH)
-        GL.glLineWidth(stroke.width_px * scale)
-        self._feed(_POSITION, stroke.lines.points_m)
-        self._feed(_COLOR, stroke.colors)
-        GL.glBindBuffer(GL.GL_ELEMENT_ARRAY_BUFFER, self._buffers[_SEGMENTS])
-        GL.glBufferData(GL.GL_ELEMENT_ARRAY_BUFFER, np.ascontiguousarray(segments, "u4"), GL.GL_STREAM_DRAW)
-        GL.glDrawElements(GL.GL_LINES, segments.size, GL.GL_UNSIGNED_INT, None)
+    def _feed(self, program: QOpenGLShaderProgram, attribute: int, rows: Array) -> None:
+        self._fill(attribute, rows.astype("f4").tobytes())
+        program.enableAttributeArray(attribute)
+        program.setAttributeBuffer(attribute, _GL_FLOAT, 0, rows.shape[1])
+
+    def _draw_stroke(self, program: QOpenGLShaderProgram, stroke: Stroke, scale: float) -> None:
+        gl, segments = self._gl, stroke.lines.segments
+        (gl.glEnable if len(segments) <= _MOST_SMOOTH_SEGMENTS else gl.glDisable)(_GL_LINE_SMOOTH)
+        gl.glLineWidth(stroke.width_px * scale)
+        self._feed(program, _POSITION, stroke.lines.points_m)
+        self._feed(program, _COLOR, stroke.colors)
+        self._fill(_SEGMENTS, segments.astype("u4").tobytes())
+        gl.glDrawElements(_GL_LINES, segments.size, _GL_UNSIGNED_INT, VoidPtr(0))  # type: ignore[arg-type]
 
     def _draw_earth(self, program: QOpenGLShaderProgram, frame: Frame, globe: Globe) -> None:
         program.bind()
-        at, camera = program.uniformLocation, frame.camera
+        gl, at, camera = self._gl, program.uniformLocation, frame.camera
         if frame.scene.earth_centred:
             tangent, eye, strength = camera.lens_tangent, (camera.eye_m / EARTH_RADIUS).tolist(), 0.9
         else:
@@ -141,17 +163,17 @@ class GlCanvas(QOpenGLWidget):
             # The Earth fades as it rises behind the cluster, so that the paths stay legible.
             strength = float(np.interp(camera.elevation_deg, (38, 62), (0.72, 0.3)))
         lens = np.array([tangent * camera.aspect, tangent, 1.0])
-        GL.glUniformMatrix3fv(at("screen_to_hill"), 1, True, (frame.camera.axes.T * lens).tolist())
-        GL.glUniformMatrix3fv(at("hill_to_fixed"), 1, True, globe.hill_to_fixed.tolist())
-        GL.glUniform3f(at("sun"), *globe.sun)
-        GL.glUniform3f(at("sky"), *frame.inks.sky)
-        GL.glUniform3f(at("eye"), *eye)
-        GL.glUniform1f(at("strength"), strength)
-        GL.glUniform1f(at("night"), 0.56 if frame.inks.sky.mean() < 0.5 else 0.8)
-        GL.glBindTexture(GL.GL_TEXTURE_2D, self._texture)
+        gl.glUniformMatrix3fv(at("screen_to_hill"), 1, True, (frame.camera.axes.T * lens).ravel().tolist())
+        gl.glUniformMatrix3fv(at("hill_to_fixed"), 1, True, globe.hill_to_fixed.ravel().tolist())
+        gl.glUniform3f(at("sun"), *globe.sun)
+        gl.glUniform3f(at("sky"), *frame.inks.sky)
+        gl.glUniform3f(at("eye"), *eye)
+        gl.glUniform1f(at("strength"), strength)
+        gl.glUniform1f(at("night"), 0.56 if frame.inks.sky.mean() < 0.5 else 0.8)
+        gl.glBindTexture(_GL_TEXTURE_2D, self._texture)
         corners = _outline(camera.axes @ eye, lens)
-        self._feed(_POSITION, corners)
-        GL.glDrawArrays(GL.GL_TRIANGLE_FAN, 0, len(corners))
+        self._feed(program, _POSITION, corners)
+        gl.glDrawArrays(_GL_TRIANGLE_FAN, 0, len(corners))
 
 
 def _outline(eye_radii: Array, lens: Array) -> Array:
@@ -165,12 +187,20 @@ def _outline(eye_radii: Array, lens: Array) -> Array:
     return np.asarray(directions / lens * (1, 1, -1))
 
 
-def _load_earth() -> int:
-    image = earth_image()
-    texture = int(GL.glGenTextures(1))
-    GL.glBindTexture(GL.GL_TEXTURE_2D, texture)
-    GL.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_LINEAR)
-    GL.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_WRAP_T, GL.GL_CLAMP_TO_EDGE)
-    size, pixels = (image.width(), image.height()), bytes(image.constBits())
-    GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, GL.GL_RGBA, *size, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)
+def _buffer(kind: QOpenGLBuffer.Type) -> QOpenGLBuffer:
+    buffer = QOpenGLBuffer(kind)
+    buffer.setUsagePattern(QOpenGLBuffer.UsagePattern.StreamDraw)
+    buffer.create()
+    return buffer
+
+
+def _load_earth(gl: QOpenGLFunctions) -> int:
+    """Not a QOpenGLTexture, which must not outlive its context."""
+    image, names = earth_image(), np.zeros(1, "u4")
+    gl.glGenTextures(1, names)  # type: ignore[arg-type]
+    gl.glBindTexture(_GL_TEXTURE_2D, texture := int(names[0]))
+    gl.glTexParameteri(_GL_TEXTURE_2D, _GL_TEXTURE_MIN_FILTER, _GL_LINEAR)
+    gl.glTexParameteri(_GL_TEXTURE_2D, _GL_TEXTURE_WRAP_T, _GL_CLAMP_TO_EDGE)
+    size, pixels = (image.width(), image.height()), VoidPtr(image.constBits())
+    gl.glTexImage2D(_GL_TEXTURE_2D, 0, _GL_RGBA, *size, 0, _GL_RGBA, _GL_UNSIGNED_BYTE, pixels)  # type: ignore[arg-type]
     return texture

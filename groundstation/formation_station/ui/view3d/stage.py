@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from formation_station.ui.view3d.camera import Camera, Viewpoint
 from formation_station.ui.view3d.flat_canvas import FlatCanvas, draw_flat
 from formation_station.ui.view3d.frame import Frame, Inks
+from formation_station.ui.view3d.gl_canvas import GlCanvas
 from formation_station.ui.view3d.opengl import has_opengl
 from formation_station.ui.view3d.overlay import Overlay, draw_overlay
 from formation_station.ui.view3d.scene import Layer, Scene
@@ -47,9 +48,6 @@ class Stage(QWidget):
         self._flat = FlatCanvas(self)
         self._solid = None
         if has_opengl():
-            # PyOpenGL cannot even be imported on some machines that have no OpenGL.
-            from formation_station.ui.view3d.gl_canvas import GlCanvas
-
             self._solid = GlCanvas(self)
             self._solid.failed.connect(self._fall_back, Qt.ConnectionType.QueuedConnection)
             self._flat.hide()

@@ -66,9 +66,8 @@ def turn_to(panel, qapp):
     """Shows the tab of this name, or one of its views, and returns it."""
 
     def turn(name, view=None):
-        tab = getattr(panel.pages, name)
-        assert panel.pages.isTabVisible(panel.pages.indexOf(tab))
-        panel.pages.setCurrentWidget(tab)
+        tab = panel.pages.turn_to(name)
+        assert panel.pages.isTabVisible(panel.pages.currentIndex())
         if view:
             tab.buttons[view].click()
         qapp.processEvents()

@@ -48,7 +48,7 @@ def test_an_approved_plan_is_followed_to_its_end(panel, propose, fly, empty_cont
     empty_context.cursor_s = 3000.0
     panel.approve_button.click()
     empty_context.poll()
-    burns, figures = sum(len(part.burns) for part in plan.maneuvers), panel.pages.flight.figures
+    burns, figures = sum(len(part.burns) for part in plan.maneuvers), panel.pages["flight"].figures
     assert empty_context.cursor_s is None
     assert panel.headline.badge.text() == "In flight"
     assert figures["burns"].value.text() == f"0 of {burns}"
@@ -57,13 +57,13 @@ def test_an_approved_plan_is_followed_to_its_end(panel, propose, fly, empty_cont
     fly(plan.end_s - 3500 + 200)
     assert (panel.headline.badge.status, panel.headline.badge.text()) == (Status.NORMAL, "Completed")
     assert figures["burns"].value.text() == f"{burns} of {burns}"
-    assert panel.pages.flight.table.as_text().count("completed") == 2
+    assert panel.pages["flight"].table.as_text().count("completed") == 2
     assert not panel.abort_button.isVisible()
 
 
 def test_every_check_can_be_read_whole(panel, propose, qtbot):
     propose()
-    details = [row.detail for row in panel.pages.summary.checklist.rows]
+    details = [row.detail for row in panel.pages["summary"].checklist.rows]
     assert len(details) >= 8
     qtbot.waitUntil(lambda: all(each.height() >= each.heightForWidth(each.width()) for each in details))
 
@@ -81,7 +81,7 @@ def test_a_no_go_gives_its_reason_first_and_cannot_be_approved(panel, propose):
     verdict = propose(goals=TOO_CLOSE).verdict
     assert (panel.headline.badge.status, panel.headline.badge.text()) == (Status.CRITICAL, "NO-GO")
     assert panel.headline.message.text().startswith(verdict.reasons[0][:100])
-    rows = panel.pages.summary.checklist.rows
+    rows = panel.pages["summary"].checklist.rows
     assert [row.detail.text() for row in rows[: len(verdict.reasons)]] == list(verdict.reasons)
     assert not panel.approve_button.isEnabled()
     assert not panel.menu_actions()[0].isEnabled()
@@ -98,7 +98,7 @@ def test_a_plan_with_the_gate_off_is_not_shown_green(open_panel, propose):
 def test_a_plan_that_waits_too_long_turns_no_go_and_can_be_planned_again(panel, propose, fly, empty_context):
     fly(propose().plan.first_burn_s + 10)
     assert panel.headline.badge.text() == "NO-GO: out of date"
-    assert panel.pages.summary.checklist.rows[0].outcome.text() == "NO-GO"
+    assert panel.pages["summary"].checklist.rows[0].outcome.text() == "NO-GO"
     assert not panel.approve_button.isEnabled()
     panel.again_button.click()
     empty_context.poll()
@@ -110,7 +110,7 @@ def test_a_refusal_is_shown_whole_and_offers_the_trades(panel, propose, empty_co
     assert propose(goals=[{"y0_m": 700, "z_omega_m": 5000}], window_s=700) is None
     assert panel.headline.badge.text() == "Out of reach"
     assert panel.headline.message.text() == str(empty_context.session.approval.error)
-    assert panel.pages.trades.isVisible()
+    assert panel.pages["trades"].isVisible()
     assert not panel.approve_button.isVisible()
     panel.longer_button.click()
     empty_context.poll()

@@ -26,7 +26,7 @@ def shown(value):
 
 
 def test_the_figures_are_the_plan_s_and_the_countdown_runs(panel, propose, fly):
-    proposal, figures = propose(), panel.pages.summary.figures
+    proposal, figures = propose(), panel.pages["summary"].figures
     parts = proposal.plan.maneuvers
     dv_m_s = sum(np.linalg.norm(burn.dv_eci_m_s) for part in parts for burn in part.burns)
     assert parse_quantity(figures["dv"].value.text(), "m/s") == shown(dv_m_s)
@@ -34,7 +34,7 @@ def test_the_figures_are_the_plan_s_and_the_countdown_runs(panel, propose, fly):
     assert parse_quantity(figures["trims"].value.text(), "m/s") == shown(budget_m_s)
     least_m = min(pair.least_m for pair in proposal.survey.pairs)
     assert parse_quantity(figures["separation"].value.text(), "m") == shown(least_m)
-    assert proposal.survey.method in panel.pages.summary.method.text()
+    assert proposal.survey.method in panel.pages["summary"].method.text()
     fly(300)
     left_s = parse_quantity(figures["first_burn"].value.text().removeprefix("in "), "s")
     assert left_s == pytest.approx(proposal.plan.first_burn_s - 300, abs=1)
@@ -136,10 +136,10 @@ def test_the_cost_matrix_marks_the_choice_the_forbidden_and_the_weights(propose,
 def test_a_plan_with_no_burn_has_every_tab(panel, propose, turn_to):
     proposal = propose(goals=[{"y0_m": 400}], arrival_tolerance_m=50)
     assert math.isinf(proposal.plan.first_burn_s)
-    assert panel.pages.summary.figures["first_burn"].value.text() == "none"
+    assert panel.pages["summary"].figures["first_burn"].value.text() == "none"
     for name in ("safety", "fuel", "targets", "burns"):
         turn_to(name).grab()
-    assert panel.pages.burns.detail.text() == "No burn is needed."
+    assert panel.pages["burns"].detail.text() == "No burn is needed."
 
 
 def test_the_scrubber_plays_the_shared_cursor_to_the_end(panel, propose, empty_context, qtbot):

@@ -71,10 +71,10 @@ def test_the_worst_failure_is_shown_unenforced_and_flown_in_the_view(open_small,
     panel, approval = open_small(), empty_context.session.approval
     approval.propose(Request.checked(**APPROACH))
     empty_context.poll()
-    worst, safety = approval.proposal.passive.worst, panel.pages.safety
+    worst, safety = approval.proposal.passive.worst, panel.pages["safety"]
     assert worst.least_m < 50
-    assert panel.pages.summary.figures["passive"].note.text().startswith("ahead, ")
-    panel.pages.setCurrentWidget(safety)
+    assert panel.pages["summary"].figures["passive"].note.text().startswith("ahead, ")
+    panel.pages.turn_to("safety")
     click(safety.buttons["Passive"])
     assert safety.passive.worst.status is Status.CAUTION
     click_row(safety.passive.table, 1)

@@ -62,10 +62,10 @@ def test_an_archive_opens_in_the_same_panels_and_seeks(open_window, tmp_path):
     assert window.preferences.values.recent == [str(path)]
     assert approval.standing.stage is Stage.FLYING and not approval.abort_button.isEnabled()
     assert log_lines(window)[0][2] == "Note by Ada: <b>Half-way</b>"
-    flown = approval.pages.flight.table.rows
+    flown = approval.pages["flight"].table.rows
     assert any(part.flight.burns_flown[part.name] for part in flown)
     go_to(window, "00:12")
-    assert not any(part.flight.burns_flown[part.name] for part in approval.pages.flight.table.rows)
+    assert not any(part.flight.burns_flown[part.name] for part in approval.pages["flight"].table.rows)
     go_to(window, "00:10:30")
     assert window.top_bar.clock.text() == "2027-03-01 00:10:30 UTC"
     assert approval.standing.stage is Stage.DECIDING and approval.standing.title.startswith("GO")

@@ -1,7 +1,9 @@
 """A row of the speed table, and how its two sides are timed."""
 
+import os
 import time
 from dataclasses import dataclass
+from unittest.mock import patch
 
 
 @dataclass(frozen=True)
@@ -10,19 +12,21 @@ class Row:
 
     work: str
     baseline: str
-    ours_s: float
-    baseline_s: float
+    ours: float
+    theirs: float
     most_ratio: float
     note: str = ""
     sound: bool = True  # whatever else the target asks, such as accuracy
+    unit: str = "s"  # or "MB", for a row of memory
 
     @property
     def holds(self):
-        return self.sound and self.ours_s <= self.most_ratio * self.baseline_s
+        return self.sound and self.ours <= self.most_ratio * self.theirs
 
     def __str__(self):
-        ratios = (_ratio(self.ours_s / self.baseline_s), _ratio(self.most_ratio))
-        cells = (self.work, _time(self.ours_s), self.baseline, _time(self.baseline_s), *ratios)
+        amount, ratio = (_time, _ratio) if self.unit == "s" else ("{:.0f} MB".format, "{:.2f} × that".format)
+        ratios = (ratio(self.ours / self.theirs), ratio(self.most_ratio))
+        cells = (self.work, amount(self.ours), self.baseline, amount(self.theirs), *ratios)
         return f"| {' | '.join(cells)} | {'yes' if self.holds else 'NO'} | {self.note} |"
 
 
@@ -32,6 +36,12 @@ def _time(seconds):
 
 def _ratio(ratio):
     return f"{ratio:.3g} × its time" if ratio >= 1 else f"{1 / ratio:.3g} × faster"
+
+
+def new_user(folder):
+    """Within it, none of this user's preferences or archives is touched."""
+    homes = ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME")
+    return patch.dict(os.environ, dict.fromkeys(homes, folder))
 
 
 def timed(work, repeats=1):

@@ -27,7 +27,7 @@ def test_reading_its_own_archive_does_not_cost_a_station_its_lock(tmp_path):
     path = tmp_path / "a.sqlite"
     visit = (
         "import sqlite3, sys; own = sqlite3.connect(sys.argv[1]); "
-    visit += "own.execute('SELECT * FROM facts'); own.close()"
+        "own.execute('SELECT * FROM facts'); own.close()"
     )
     with closing(Archive.create(path)) as archive:
         Archive.read_only(path).close()

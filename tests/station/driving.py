@@ -2,14 +2,25 @@
 
 import time
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QApplication, QMenu
 
 
 def click(widget):
     assert widget.isVisible() and widget.isEnabled(), widget.toolTip()
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+
+def drop(widget, *paths):
+    """On the widget's middle, through its window, so that Qt chooses who gets it as for a real drag."""
+    data, window = QMimeData(), widget.window()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    at = QPointF(widget.mapTo(window, widget.rect().center()))
+    how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    for event in (QDragEnterEvent(at, *how), QDragMoveEvent(at, *how), QDropEvent(at, *how)):
+        QApplication.sendEvent(window.windowHandle(), event)
 
 
 def click_row(table, row):

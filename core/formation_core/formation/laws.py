@@ -37,7 +37,7 @@ Sigma = Annotated[Number, Field(ge=1e-4, le=1e4)]
 Weight = Annotated[Number, Field(ge=1e-6, le=1e18)]
 
 _COORDINATION: Any = Field(
-    default="reference", title="Coordination", description="What places are held about"
+    default="reference", title="Coordination", description="What each spacecraft measures its place from"
 )
 _SETTLING = Field(
     default=None,
@@ -56,7 +56,9 @@ class LawSettings(Entry):
         default=None, title="Deadband", description="It coasts while it will stay this near. Empty: keeping's"
     )
     step_s: Ticks | None = Field(
-        default=None, title="Step", description="Between runs. Empty: to suit the orbit and the thrusters"
+        default=None,
+        title="Step",
+        description="How often the law runs. Empty: to suit the orbit and the thrusters",
     )
     exchange_s: Ticks = Field(
         default=10, title="Exchange time", description="How long a step waits for teammates' messages"
@@ -86,7 +88,9 @@ class TwoImpulse(Coordinated):
     name, title = "two-impulse", "Two-impulse targeting"
 
     transfer_orbits: Annotated[Number, Field(ge=0.05, le=5)] | None = Field(
-        default=None, title="Transfer time", description="Empty: the cheapest, up to 1.25 orbits"
+        default=None,
+        title="Transfer time",
+        description="The time between its two burns. Empty: the cheapest, up to 1.25 orbits",
     )
 
 
@@ -100,18 +104,28 @@ class Weighted(LawSettings):
     """Of a law that minimizes a sum, over its steps, of squared errors and squared burns."""
 
     settling_s: Duration | None = _SETTLING
-    position_weight: Weight = Field(default=1, title="Position weight", description="Q, for each m²")
+    position_weight: Weight = Field(
+        default=1, title="Position weight", description="How much a position error matters: Q, for each m²"
+    )
     velocity_weight: Annotated[Number, Field(ge=0, le=1e18)] = Field(
-        default=1, title="Velocity weight", description="Q, for each (m/s)²"
+        default=1,
+        title="Velocity weight",
+        description="How much a velocity error matters: Q, for each (m/s)²",
     )
     radial_weight: Weight | None = Field(
-        default=None, title="Radial burn weight", description="R, for each (m/s)². Empty: by settling time"
+        default=None,
+        title="Radial burn weight",
+        description="How dear a radial burn is: R, for each (m/s)². Empty: by settling time",
     )
     along_track_weight: Weight | None = Field(
-        default=None, title="Along-track burn weight", description="R, for each (m/s)². Empty: likewise"
+        default=None,
+        title="Along-track burn weight",
+        description="How dear an along-track burn is: R, for each (m/s)². Empty: by settling time",
     )
     normal_weight: Weight | None = Field(
-        default=None, title="Normal burn weight", description="R, for each (m/s)². Empty: likewise"
+        default=None,
+        title="Normal burn weight",
+        description="How dear a cross-track burn is: R, for each (m/s)². Empty: by settling time",
     )
 
 
@@ -141,10 +155,14 @@ class Lqg(Weighted):
         description="Extra weight, as a multiple of Q, on each error's difference from the team's mean",
     )
     fix_sigma_m: Sigma | None = Field(
-        default=None, title="Fix noise", description="1σ on each axis. Empty: each spacecraft's gps_sigma_m"
+        default=None,
+        title="Fix noise",
+        description="The GPS error that the filter expects, 1σ on each axis. Empty: each spacecraft's own",
     )
     radial_fix_sigma_m: Sigma | None = Field(
-        default=None, title="Radial fix noise", description="1σ. Empty: as on the other axes"
+        default=None,
+        title="Radial fix noise",
+        description="The GPS error in height, 1σ. Empty: as on the other axes",
     )
     relative_sigma_m: Sigma | None = Field(
         default=None,
@@ -152,7 +170,9 @@ class Lqg(Weighted):
         description="1σ on each axis of the offset to the next teammate. Empty: none is measured",
     )
     process_noise_m2_s3: Annotated[Number, Field(ge=1e-20, le=1)] | None = Field(
-        default=None, title="Process noise", description="On each axis. Empty: to suit the fix noise"
+        default=None,
+        title="Process noise",
+        description="The random push that the filter expects on each axis. Empty: to suit the fix noise",
     )
     maneuver_s: Duration | None = Field(
         default=None, title="Maneuver window", description="It may burn for this long, and then observes"

@@ -3,12 +3,14 @@
 import csv
 import json
 import sqlite3
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 import pytest
 
 from formation_core.errors import InputError
+from formation_core.planning.proposal import recommended
 from formation_station.api.mission import MissionStation
 from formation_station.files.mission_file import load_mission
 from formation_station.ops.mission.opening import check_folder, open_mission
@@ -19,7 +21,7 @@ from formation_station.reports.plan import session_plan_report
 from formation_station.reports.run import session_run_report
 from tests.station import crossing
 from tests.station.mission.team import PERIOD_S, propagate, utc
-from tests.station.small_cluster import EPOCH, small_setup
+from tests.station.small_cluster import EPOCH, poll_until, small_setup
 
 GOAL = {"window_s": 7000, "autonomy": "low", "goals": [{"spacecraft": "ahead", "y0_m": 800}]}
 SETTINGS = {"reference": "ref", "clock": "files", "assumed_sigma_m": 0.2, "goal_tolerance_m": 10}
@@ -196,6 +198,18 @@ def test_a_burn_that_never_fired_is_told_from_one_that_did(team, station):
     first, second, *_ = station.reconciliation["ahead"].burns
     assert first.achieved_m_s / first.planned_m_s == pytest.approx(1, abs=0.1)
     assert second.achieved_m_s / second.planned_m_s == pytest.approx(0, abs=0.1)
+
+
+def test_an_abort_is_never_advised_to_park_since_no_plan_can_follow_a_stop(station):
+    station.propose(**GOAL)
+    station.approve()
+    abort = station.session.abort
+    abort.open()
+    poll_until(station.session, lambda: abort.options)
+    go = abort.option("stop").verdict
+    abort.options = tuple(replace(option, verdict=go) for option in abort.options)
+    assert recommended(abort.options).kind == "park" and "needs its notice" in abort.why_not_choose("park")
+    assert abort.advice.kind == "stop" and not abort.why_not_choose("stop")
 
 
 def test_a_plan_that_is_called_off_is_no_longer_counted_on(team, station):

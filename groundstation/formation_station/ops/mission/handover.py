@@ -101,6 +101,7 @@ class HandedFlight(Flight):
 
 class HandingApproval(Approval):
     flight_kind = HandedFlight
+    can_follow_a_stop = False
     revision = 0  # rises with each new orbit solution
     wall_s: Callable[[], float] | None = None  # only while the files set the time
     _planned_on = 0

@@ -37,6 +37,7 @@ class Approval:
     """
 
     flight_kind = Flight
+    can_follow_a_stop = True  # with a new plan at once, as parking needs
 
     def __init__(
         self,

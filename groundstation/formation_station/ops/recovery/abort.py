@@ -85,7 +85,9 @@ class AbortPreview:
 
     @property
     def advice(self) -> AbortOption | None:
-        return (advised if self._dropped else recommended)(self.options) if self.options else None
+        """Never a way on that this kind of session cannot take."""
+        open_ways = [each for each in self.options if not each.proposal or self._approval.can_follow_a_stop]
+        return (advised if self._dropped else recommended)(open_ways) if open_ways else None
 
     def option(self, kind: AbortKind) -> AbortOption | None:
         return next((option for option in self.options if option.kind == kind), None)

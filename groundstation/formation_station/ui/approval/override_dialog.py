@@ -6,7 +6,7 @@ from formation_core.safety.verdict import Verdict
 from formation_station.ops import signing
 from formation_station.ui.approval.summary_tab import Checklist
 from formation_station.ui.widgets.controls import button, set_available
-from formation_station.ui.widgets.text import Label
+from formation_station.ui.widgets.text import Label, set_tooltip
 
 
 class OverrideDialog(QDialog):
@@ -17,6 +17,7 @@ class OverrideDialog(QDialog):
         self.checklist.show_verdict(Verdict(tuple(signing.failed(verdict))))
         self.reason = QPlainTextEdit(placeholderText="Why is this risk acceptable?", tabChangesFocus=True)
         self.reason.setAccessibleName("Reason")
+        set_tooltip(self.reason, "Why the plan should fly although it is no-go. It is kept with your name")
         self.reason.setFixedHeight(72)
         self.reason.textChanged.connect(self._refresh)
         self.sign_button, cancel = button("Override and sign", role="danger"), button("Cancel")

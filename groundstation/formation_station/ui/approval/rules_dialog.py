@@ -16,6 +16,7 @@ from formation_station.ui.widgets.text import Label, set_tooltip
 
 ABOUT = "A change is logged and voids any signature. With new limits, an open plan is made again."
 GATE_OFF = "A keep-out of 0 turns the gate off: separation, probability and passive safety are not enforced."
+_PC_TIP = "A plan {} if its chance of a collision between any two spacecraft is this or more"
 TITLES = {
     "keep_out_m": "Keep-out",
     "pc_limit": "No-go from a probability of",
@@ -35,10 +36,14 @@ class RulesDialog(QDialog):
         shortest, longest = signing.SHORTEST_VALIDITY_S, signing.LONGEST_VALIDITY_S
         self.fields = {
             "keep_out_m": NumberField(
-                "m", tip="The least distance between any two", minimum=0, maximum=1e5, step=10
+                "m", tip="No plan may bring two spacecraft closer than this", minimum=0, maximum=1e5, step=10
             ),
-            "pc_limit": NumberField(tip="That any pair collides", minimum=1e-10, maximum=1, step=1e-5),
-            "pc_caution": NumberField(tip="That any pair collides", minimum=1e-10, maximum=1, step=1e-7),
+            "pc_limit": NumberField(
+                tip=_PC_TIP.format("is no-go"), ratio=True, minimum=1e-10, maximum=1, step=1e-5
+            ),
+            "pc_caution": NumberField(
+                tip=_PC_TIP.format("gets a caution"), ratio=True, minimum=1e-10, maximum=1, step=1e-7
+            ),
             "passive_orbits": NumberField(
                 "orbits",
                 tip="The keep-out must hold this long after a thruster stops. 0 only reports it.",
@@ -46,12 +51,17 @@ class RulesDialog(QDialog):
                 maximum=20,
             ),
             "valid_s": NumberField(
-                "s", tip="And never past the first burn", minimum=shortest, maximum=longest, step=60
+                "s",
+                tip="A signature lapses after this long, and at the first burn at the latest",
+                minimum=shortest,
+                maximum=longest,
+                step=60,
             ),
         }
         self.second = QCheckBox("Require a second approver")
         set_tooltip(self.second, "Two different people sign each plan. An abort never waits for that.")
         self.name = QLineEdit(maxLength=signing.LONGEST_NAME)
+        set_tooltip(self.name, "Your name, which is logged with the change")
         self.note = Label(role="error", wrap=True)
         self.apply_button = button("Apply", role="primary")
         self.apply_button.clicked.connect(self._apply)

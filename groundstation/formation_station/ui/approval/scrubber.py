@@ -29,6 +29,7 @@ class Scrubber(QWidget):
         self.play_button.toggled.connect(self._set_playing)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Time in the plan")
+        set_tooltip(self.slider, "Drag to see where the spacecraft will be at any time in the plan")
         self.slider.valueChanged.connect(self._on_slide)
         self.time = Label(role="caption")
         self.time.setFixedWidth(68)

@@ -73,7 +73,12 @@ class AvoidanceDialog(QDialog):
         self.state, self.safe_state = (StatusBadge(role="strong", wrap=True) for _ in range(2))
         self.fields = {
             key: NumberField(
-                unit, tip=Avoidance.model_fields[key].description or "", minimum=low, maximum=high, step=0.01
+                unit,
+                tip=Avoidance.model_fields[key].description or "",
+                minimum=low,
+                maximum=high,
+                step=0.01,
+                ratio=not unit,
             )
             for key, (_, unit, low, high) in _TERMS.items()
         }

@@ -37,7 +37,12 @@ class KeepingDialog(QDialog):
         self.deadband = NumberField(
             "m", tip="How far a spacecraft may stray from its goal path", minimum=0.01, maximum=MAX_OFFSET_M
         )
-        self.budget = NumberField("m/s", tip="For each spacecraft, in any 24 hours", minimum=1e-6, step=0.1)
+        self.budget = NumberField(
+            "m/s",
+            tip="The most delta-v that each spacecraft may spend on keeping in any 24 hours",
+            minimum=1e-6,
+            step=0.1,
+        )
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
         self.table.setAlternatingRowColors(True)

@@ -14,6 +14,7 @@ from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 _SCHEDULER_TIP = "A Dask scheduler's address, such as tcp://127.0.0.1:8786. Empty: fly on this computer"
+_SIGMA_TIP = "How much it differs from run to run: one standard deviation. 0 leaves it alone."
 _RESULTS_TIP = (
     "Keeps every run, and resumes from those already in it. "
     "Empty: the station keeps them only until the campaign is complete"
@@ -26,14 +27,21 @@ class CampaignForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.runs = NumberField(
-            tip="Seeds 1 to this number", minimum=1, maximum=MAX_RUNS, integer=True, step=10
+            tip="How many times the scenario is flown, each with other random errors",
+            minimum=1,
+            maximum=MAX_RUNS,
+            integer=True,
+            step=10,
         )
         self.jobs = NumberField(value=local_cores(), minimum=1, maximum=MOST_JOBS, integer=True)
         self.sigmas = {}
         for key, (_, unit, scale) in TITLES.items():
             schema = Campaign.model_json_schema()["properties"][key]
             self.sigmas[key] = NumberField(
-                unit, tip=schema["description"], minimum=0, maximum=schema["maximum"] * scale
+                unit,
+                tip=f"{_SIGMA_TIP}\n{schema['description']}",
+                minimum=0,
+                maximum=schema["maximum"] * scale,
             )
         self.scheduler = QLineEdit(placeholderText="none")
         self.results = QLineEdit(placeholderText="temporary")
@@ -91,7 +99,7 @@ class CampaignForm(QWidget):
     def _on_edit(self) -> None:
         unused = "The Dask cluster flies the runs." if self.address else None
         if unused or not self.jobs.error:
-            set_available(self.jobs, "Runs at a time on this computer", unused)
+            set_available(self.jobs, "How many runs this computer flies at a time", unused)
         self.edited.emit()
 
     def _browse(self) -> None:

@@ -31,7 +31,9 @@ class MoveDialog(QDialog):
         self._conjunction: Conjunction | None = None
         most_m = limits.MOST_HEIGHT_CHANGE_M
         self.facts, self.problem = Label(role="muted", wrap=True), Label(role="error", wrap=True)
-        self.aim = Choice("With a message, a change of height is checked against the outside object too")
+        self.aim = Choice(
+            "What the move is for. After a conjunction message, any aim is checked against the outside object"
+        )
         self.change = NumberField(
             "m",
             500,
@@ -47,18 +49,27 @@ class MoveDialog(QDialog):
             minimum=LOWEST_ALTITUDE_M / 1000,
             step=0.1,
         )
-        self.first = Choice("The other members are placed about the message's first object by their offsets")
+        self.first = Choice(
+            "Which of your spacecraft is the first object in the message. The rest are placed about it"
+        )
         self.radius = NumberField(
-            "m", None, tip="The two objects' radii, summed", minimum=LEAST_RADIUS_M, maximum=MOST_RADIUS_M
+            "m",
+            None,
+            tip="The two objects' radii, summed. They collide within this distance",
+            minimum=LEAST_RADIUS_M,
+            maximum=MOST_RADIUS_M,
         )
         self.limit = NumberField(
             value=limits.DEFAULT_OUTSIDE_LIMIT,
-            tip="Each member's probability with the outside object must come under this",
+            tip="Each spacecraft's chance of hitting the outside object must come under this",
+            ratio=True,
             minimum=limits.LEAST_OUTSIDE_LIMIT,
             maximum=limits.MOST_OUTSIDE_LIMIT,
             step=1e-6,
         )
-        self.span = NumberField("s", None, tip="The plan ends by then, such as 3 orbits", minimum=1, step=600)
+        self.span = NumberField(
+            "s", None, tip="How long the move may take, such as 3 orbits", minimum=1, step=600
+        )
         self.lead = NumberField(
             "s", 600, tip="No burn starts sooner, so that there is time to sign", minimum=0, step=60
         )

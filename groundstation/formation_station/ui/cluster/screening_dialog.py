@@ -33,17 +33,26 @@ class ScreeningDialog(QDialog):
         self._context, self.desk = context, ScreeningDesk(runner)
         self.file = QLineEdit(placeholderText="Orbit file")
         self.object = QLineEdit(placeholderText="Name or number, if the file holds several")
+        set_tooltip(self.file, INVITATION)
+        set_tooltip(self.object, "Which object in the file. Leave it empty if there is only one")
         self.browse_button = button("Browse…", icon="folder-open-outline")
         self.radius = NumberField(
-            "m", 5, tip="Of the outside object; each member adds its own", minimum=0, maximum=5000
+            "m",
+            5,
+            tip="The outside object's radius. Each spacecraft's own is added to it",
+            minimum=0,
+            maximum=5000,
         )
-        self.span = NumberField("s", 86400, tip="From now, such as 2 d", minimum=60, step=3600)
+        self.span = NumberField("s", 86400, tip="How far ahead to look, such as 2 d", minimum=60, step=3600)
         self.within = NumberField(
             "m", 10_000, tip="Approaches nearer than this are listed", minimum=1, step=1000
         )
         self.with_plan = QCheckBox("With the plan")
         self.with_plan.setChecked(True)
-        set_tooltip(self.with_plan, "The open proposal or the plan in flight, if there is one")
+        set_tooltip(
+            self.with_plan,
+            "Count on the burns of the open proposal or the plan in flight. Otherwise all coast",
+        )
         self.screen_button = button("Screen", role="primary")
         self.avoid_button = button("Plan avoidance…")
         self.finding, self.notes = StatusBadge(Status.STANDBY, wrap=True), Label(role="muted", wrap=True)
@@ -188,9 +197,8 @@ class ScreeningDialog(QDialog):
         if len(pcs) < len(found.approaches):
             return Status.CAUTION, f"{text}The probability is not known."
         status = Status.NORMAL if max(pcs) < DEFAULT_OUTSIDE_LIMIT else Status.CAUTION
-        return status if max(
-            pcs
-        ) < RED_PC else Status.CRITICAL, f"{text}The highest probability is {probability_text(max(pcs))}."
+        status = Status.CRITICAL if max(pcs) >= RED_PC else status
+        return status, f"{text}The highest probability is {probability_text(max(pcs))}."
 
     def _offer_avoidance(self) -> None:
         chosen: Approach | None = self.table.current

@@ -25,10 +25,10 @@ from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.placing import place_in_the_middle
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 SIZE = QSize(1380, 820)
-FRAME = QSize(24, 64)  # room for the title bar and borders
 TYPING_MS = 350
 STANDING_MS = 1000
 PLACED_LEAD_S = 21600
@@ -94,7 +94,7 @@ class ConjunctionDialog(QDialog):
         self._polling = QTimer(self, interval=POLL_MS)
         self._lay_out()
         self._connect(context)
-        self.resize((self.screen().availableSize() - FRAME).boundedTo(SIZE))
+        place_in_the_middle(self, SIZE)
 
     def _lay_out(self) -> None:
         words = QVBoxLayout()

@@ -14,6 +14,7 @@ from formation_core.scenario.model import read_utc
 from formation_station.files.scenarios.keys import as_written
 from formation_station.ui.editor.rows import Field
 from formation_station.ui.widgets.controls import Choice
+from formation_station.ui.widgets.key_units import is_ratio
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import literal
 
@@ -68,7 +69,9 @@ class _Typing(Control):
         self._shape, self._entered, self._shown = row.shape, entered, ""
         if row.shape in ("number", "integer"):
             integer = row.shape == "integer"
-            self.widget = NumberField(row.unit, None, tip=row.tip, integer=integer, optional=True)
+            self.widget = NumberField(
+                row.unit, None, tip=row.tip, integer=integer, ratio=is_ratio(str(row.path[-1])), optional=True
+            )
         else:
             self.widget = QLineEdit()
         UndoGoesOn(self.widget)

@@ -120,7 +120,7 @@ class PageForm(QScrollArea):
         return lines
 
     def _field(self, row: Field, number: int, *, wide: bool) -> QVBoxLayout:
-        control = self.controls[row.path] = control_for(row, partial(self._enter, row.path))
+        control = self.controls[row.path] = control_for(row, partial(self.enter, row.path))
         label = Label(row.title, tip=row.tip)
         label.setFixedWidth(LABEL_PIXELS)
         control.widget.setFixedWidth(FIELD_PIXELS + wide * (LABEL_PIXELS + FIELD_PIXELS + GAP_PIXELS))
@@ -137,7 +137,7 @@ class PageForm(QScrollArea):
         note.setFixedWidth(LABEL_PIXELS + control.widget.width())
         return lines
 
-    def _enter(self, path: KeyPath, value: Any) -> None:
+    def enter(self, path: KeyPath, value: Any) -> None:
         for row in self._rows:
             if isinstance(row, Field) and row.path == path:
                 self.change_wanted.emit(partial(row.apply, value))

@@ -23,10 +23,17 @@ class GenerateDialog(QDialog):
             if key != "initialize":  # it is a way to stop drifting, and no shape
                 self.shape.addItem(kind.title, key)
         whole = {"minimum": 2, "maximum": MAX_SPACECRAFT}
-        self.count = NumberField("", 9, tip="With the reference", integer=True, optional=False, **whole)
-        self.size_m = NumberField("m", 300, tip="Of the formation", minimum=1, step=50)
+        self.count = NumberField(
+            "", 9, tip="How many spacecraft, counting the reference", integer=True, optional=False, **whole
+        )
+        self.size_m = NumberField("m", 300, tip="How large the formation is", minimum=1, step=50)
         self.team_size = NumberField(
-            "", None, tip="The most in a team, with its reference", integer=True, optional=True, **whole
+            "",
+            None,
+            tip="The most spacecraft in one team, counting its reference",
+            integer=True,
+            optional=True,
+            **whole,
         )
         self.team_size.setPlaceholderText("one team")
         self.prefix = QLineEdit("Sat-", maxLength=40)

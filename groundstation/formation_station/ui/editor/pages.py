@@ -98,7 +98,7 @@ def trajectory_rows(
             document.put(path, _STARTS[chosen][1] if chosen else None)
 
     options = [(each.form if issubclass(each, Trajectory) else _STARTS[each][0], each) for each in forms]
-    tip = "How it is stated. Another form keeps the same path, where it can"
+    tip = "Which set of numbers describes the path. Another form keeps the same path, where it can"
     choice = switch(
         (*path, "form"), "Form", tip, (*[(without, None)] * bool(without), *options), form, choose
     )

@@ -9,7 +9,8 @@ from formation_core.formation.entry import Entry
 from formation_core.scenario.problems import KeyPath
 from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.ops.telemetry.channels import CHANNELS
-from formation_station.ui.editor.wording import KEYS, UNITS
+from formation_station.ui.editor.wording import KEYS
+from formation_station.ui.widgets.key_units import title_of, unit_of
 
 Shape = Literal["number", "integer", "choice", "flag", "text", "long-text", "numbers", "names", "moment"]
 Options = tuple[tuple[str, Any], ...]  # what each shows, and its value
@@ -67,14 +68,15 @@ def fields(
     rows: list[Row] = []
     for key in [key for key, schema in schemas.items() if _is_plain(schema)] if keys is None else keys:
         schema, model = schemas[key], kind.model_fields[key]
-        unit = next((unit for suffix, unit in UNITS.items() if key.endswith(suffix)), "")
-        bare = next((key.removesuffix(suffix) for suffix in UNITS if key.endswith(suffix)), key)
-        title, tip = KEYS.get(key, (bare.replace("_", " ").capitalize(), ""))
+        title, tip = KEYS.get(f"{kind.__name__}.{key}") or KEYS.get(key, (title_of(key), ""))
+        unit = unit_of(key)
+        if key in ("low", "high") and (channel := CHANNELS.get(str(document.get((*path, "channel"))))):
+            unit = channel.unit
         shape, options = _shape(
             document, key, schema, tristate=model.default is None and key not in ("on", "works")
         )
         fallback = (fallbacks or {}).get(key, None if model.is_required() else model.default)
-        place, tip = (*path, key), f"{model.description or tip or title} ({key})"
+        place, tip = (*path, key), f"{tip or model.description or title}\nIn the file: {key}"
         apply, value = partial(document.put, place), document.get(place)
         rows.append(
             Field(

@@ -37,7 +37,16 @@ def command_rows(document: ScenarioDocument, path: KeyPath) -> list[Row]:
     own = next((key for key in ("burns", "stay", "retire") if document.get((*path, key))), None)
     kind, choose = "burns" if own == "stay" else own or autonomy, partial(_choose_kind, document, path)
     rows = [*_when_rows(document, path), Heading("What")]
-    rows += [switch((*path, "autonomy"), "Goals", "The level of autonomy", _KINDS, kind, choose)]
+    rows += [
+        switch(
+            (*path, "autonomy"),
+            "Goals",
+            "How the goals are given: as a shape, as targets, one by one, or as burns",
+            _KINDS,
+            kind,
+            choose,
+        )
+    ]
     if own:
         rows += fields(document, path, Command, ("window_s", "lead_s", "approve_after_s", "override"))
         if own == "retire":

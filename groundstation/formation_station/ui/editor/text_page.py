@@ -5,6 +5,7 @@ from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit
 
 from formation_station.ui.editor.fields import UndoGoesOn
+from formation_station.ui.widgets.text import set_tooltip
 
 PAUSE_MS = 600
 
@@ -16,6 +17,7 @@ class TextPage(QPlainTextEdit):
         super().__init__(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap, undoRedoEnabled=False)
         self.setStyleSheet("font-family: 'DejaVu Sans Mono', Menlo, Consolas, monospace")
         self.setAccessibleName("File text")
+        set_tooltip(self, "The scenario as TOML. What you type here shows in the forms too")
         UndoGoesOn(self)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._pause.timeout.connect(lambda: self.entered.emit(self.toPlainText()))

@@ -14,7 +14,7 @@ from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets.controls import Choice, tool_button
 from formation_station.ui.widgets.row_table import row_table
-from formation_station.ui.widgets.text import ElidedLabel, tooltip
+from formation_station.ui.widgets.text import ElidedLabel, set_tooltip, tooltip
 
 ROW_PIXELS = 22
 ROOT = QModelIndex()
@@ -88,6 +88,7 @@ class RecordPanel(QWidget, Generic[Record]):
         self.context, self._news, self._noun = context, news, noun
         self.model: RecordModel[Record] = RecordModel(columns)
         self.search = QLineEdit(placeholderText=f"Search {noun}", clearButtonEnabled=True)
+        set_tooltip(self.search, f"Shows only the {noun} that have these words")
         self.search.setMaximumWidth(260)
         self.kind = Choice(f"Which {noun} to show")
         self.only_selected = tool_button("target", "Only the selected spacecraft", checkable=True)

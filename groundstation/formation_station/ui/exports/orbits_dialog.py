@@ -59,6 +59,9 @@ class ExportDialog(QDialog):
             QCheckBox("OPM: state and maneuvers"),
         )
         self.cdm = QCheckBox("CDM: a pair's closest approach")
+        set_tooltip(self.oem, "Orbit Ephemeris Message: position and velocity at many times, with errors")
+        set_tooltip(self.opm, "Orbit Parameter Message: one position and velocity, and the planned burns")
+        set_tooltip(self.cdm, "Conjunction Data Message: two spacecraft where they pass closest")
         self.oem.setChecked(True)
         self.opm.setChecked(True)
         self.folder = QLineEdit(ExportDialog.last_folder or str(Path.home() / "orbits"))

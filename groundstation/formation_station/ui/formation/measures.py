@@ -124,13 +124,16 @@ class ToleranceForm(QWidget):
         self.limit = NumberField(
             measure.unit,
             measure.limit,
-            tip="The tolerance, which is shaded in the plot",
+            tip="How far the measure may stray. The plot shades what is allowed",
+            ratio=not measure.unit,
             minimum=0,
             maximum=measure.greatest_limit,
             step=1 if measure.unit else 0.05,
         )
         tip = "The length that is wanted. Left empty, it is the middle of the least and the greatest."
-        self.wanted = NumberField(measure.unit, None, tip=tip, minimum=0, maximum=FARTHEST_M, optional=True)
+        self.wanted = NumberField(
+            measure.unit, None, tip=tip, minimum=0, maximum=FARTHEST_M, ratio=not measure.unit, optional=True
+        )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)

@@ -19,7 +19,10 @@ class SubjectBar(QWidget):
         super().__init__()
         self.other = SpacecraftChoice("The spacecraft whose vectors and baseline are shown")
         self.origin = SpacecraftChoice("The spacecraft that they are measured from")
-        self.corners = [SpacecraftChoice(f"Corner {number}") for number in range(1, 5)]
+        self.corners = [
+            SpacecraftChoice(f"The spacecraft at corner {number} of the tetrahedron")
+            for number in range(1, 5)
+        ]
         form = QWidget()
         row = QHBoxLayout(form)
         for corner in self.corners:

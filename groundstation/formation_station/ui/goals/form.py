@@ -114,9 +114,10 @@ class Form(QWidget):
         box.toggled.connect(lambda checked: self._store(key, checked))
         return self.add(key, label, box)
 
-    def add_text(self, key: str, label: str, hint: str) -> QLineEdit:
+    def add_text(self, key: str, label: str, tip: str, hint: str) -> QLineEdit:
         field = QLineEdit()
         field.setMaxLength(4000)
+        set_tooltip(field, tip)
         field.textEdited.connect(lambda text: self._store(key, text))
         return self.add(key, label, field, hint)
 

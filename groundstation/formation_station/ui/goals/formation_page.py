@@ -38,7 +38,11 @@ class FormationPage(QWidget):
         self.gallery = Gallery()
         self.description = Note()
         self.form = form = Form()
-        self.size_field = form.add_number("size_m", "Size", NumberField("m", step=50))
+        self.size_field = form.add_number(
+            "size_m",
+            "Size",
+            NumberField("m", tip="How large the formation is. The line below says what is measured", step=50),
+        )
         form.add_choice(
             "orientation",
             "Orientation",
@@ -54,17 +58,29 @@ class FormationPage(QWidget):
         form.add_choice(
             "tilt",
             "Tilt",
-            "Which of the two mirror-image planes",
+            "The formation can lie in two planes that mirror each other. This chooses one",
             [(AUTOMATIC, None), ("Up", "up"), ("Down", "down")],
         )
-        form.add_number("rings", "Rings", _optional("", "How many rings", step=1, integer=True))
+        form.add_number(
+            "rings",
+            "Rings",
+            _optional("", "How many rings the spacecraft are shared among", step=1, integer=True),
+        )
         form.add_number(
             "phase_deg",
             "Phase",
-            _optional("°", "Phase of the first slot; in a helix, the direction of the e vector"),
+            _optional(
+                "°",
+                "How far round its path the first spacecraft is. "
+                "In a helix, the direction of the relative eccentricity vector",
+            ),
         )
         for key, label in zip(OPTION_ROWS["angles_deg"], ANGLES, strict=True):
-            form.add_number(key, label, _optional("°", "Give all three angles, or none"))
+            form.add_number(
+                key,
+                label,
+                _optional("°", "Turns the tetrahedron about this axis. Give all three angles, or none"),
+            )
         layout = column(self)
         for widget in (self.gallery, self.description, form):
             layout.addWidget(widget)

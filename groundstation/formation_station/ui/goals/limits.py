@@ -53,8 +53,16 @@ class Limits(Fold):
         reserve = NumberField("kg", tip="Fuel that no plan may touch", minimum=0, step=0.1, optional=True)
         self.reserve_field = form.add_number("reserve", "Fuel reserve", reserve)
         self.reserve_field.setPlaceholderText(VARIES)
-        self.from_field = form.add_text("from", "No burns from", "UTC")
-        lasts = NumberField("s", minimum=1, maximum=LONGEST_INTERVAL_S, step=300)
+        self.from_field = form.add_text(
+            "from", "No burns from", "The start of a time without burns, such as 2027-03-01 14:30:00", "UTC"
+        )
+        lasts = NumberField(
+            "s",
+            tip="How long burns are forbidden, such as 30 min",
+            minimum=1,
+            maximum=LONGEST_INTERVAL_S,
+            step=300,
+        )
         self.lasts_field = form.add_number("lasts", "for", lasts)
         self.intervals = QListWidget()
         self.intervals.setAccessibleName("No-burn intervals")

@@ -13,10 +13,20 @@ PLANNED_BY = {
     "supervisor": ("The supervisor, on board", "One spacecraft plans for all"),
 }
 ENVELOPE_FIELDS = {
-    "envelope.dv_m_s": ("Most delta-v", "m/s", "Of all spacecraft together, trim budgets included", 0.5),
-    "envelope.separation_m": ("Least apart", "m", "With errors taken off. The keep-out holds too", 10),
-    "envelope.pc": ("Most Pc", "", "The collision probability. The gate's limit holds too", 1e-5),
-    "envelope.duration_s": ("Longest", "s", "From the request to the last trim. Empty for no limit", 600),
+    "envelope.dv_m_s": ("Most delta-v", "m/s", "The most that all may spend together, trims included", 0.5),
+    "envelope.separation_m": (
+        "Least apart",
+        "m",
+        "No two may come closer than this, allowing for errors. The keep-out holds too",
+        10,
+    ),
+    "envelope.pc": ("Most Pc", "", "The highest chance of a collision. The safety limit holds too", 1e-5),
+    "envelope.duration_s": (
+        "Longest",
+        "s",
+        "The longest time from the request to the last trim. Empty for no limit",
+        600,
+    ),
 }
 
 
@@ -42,7 +52,9 @@ class PlannedBy(QWidget):
         )
         self.fields = {
             key: form.add_number(
-                key, f"   {label}", NumberField(unit, tip=tip, step=step, optional=key.endswith("duration_s"))
+                key,
+                f"   {label}",
+                NumberField(unit, tip=tip, step=step, ratio=not unit, optional=key.endswith("duration_s")),
             )
             for key, (label, unit, tip, step) in ENVELOPE_FIELDS.items()
         }

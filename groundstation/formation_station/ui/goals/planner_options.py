@@ -35,7 +35,12 @@ class PlannerOptions(Fold):
             form.add_number(
                 key, f"   {axis}", NumberField("×", tip=f"{axis} weight: the price of its delta-v")
             )
-        form.add_text("time_weights", "   By time", "Spread over the window: “1 5” makes late burns dear")
+        form.add_text(
+            "time_weights",
+            "   By time",
+            "Weights on delta-v, from the window's start to its end. Empty: all times cost the same",
+            "Spread over the window: “1 5” makes late burns dear",
+        )
         form.add_choice(
             "assignment",
             "Assignment",
@@ -45,7 +50,12 @@ class PlannerOptions(Fold):
         form.add_number(
             "fuel_exponent",
             "Fuel exponent",
-            NumberField(tip="Assignment weighs delta-v by the fuel fraction to the minus this", step=0.5),
+            NumberField(
+                tip="When targets are shared out, delta-v counts as 1 / fuel fraction to this power. "
+                "At 0 all tanks count alike",
+                ratio=True,
+                step=0.5,
+            ),
             "Higher spares emptier tanks",
         )
         form.add_number(
@@ -56,7 +66,9 @@ class PlannerOptions(Fold):
         form.add_number(
             "eccentricity_tolerance",
             "e tolerance",
-            NumberField(tip="Below this eccentricity, the orbit counts as circular for goals", step=0.001),
+            NumberField(
+                tip="Below this eccentricity, the orbit counts as circular for goals", ratio=True, step=0.001
+            ),
         )
         form.edited.connect(self._on_edit)
 

@@ -35,7 +35,9 @@ def _numbers_form(form: type[Trajectory]) -> Form:
         rows = {key: (info.title or key, info.description or "") for key, info in form.model_fields.items()}
     made = Form(symbol_pixels=6 + 6 * max(3, *(len(symbol) for symbol, _ in rows.values())))
     for key, (symbol, meaning) in rows.items():
-        made.add_number(key, symbol, NumberField(unit_of(key), tip=meaning, step=_step(key)), meaning)
+        made.add_number(
+            key, symbol, NumberField(unit_of(key), tip=meaning, step=_step(key), ratio=key == "de"), meaning
+        )
     return made
 
 

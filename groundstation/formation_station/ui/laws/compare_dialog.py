@@ -17,12 +17,12 @@ from formation_station.ui.laws.compare_table import compare_table, outcome
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import Choice, button, set_available
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.placing import place_in_the_middle
 from formation_station.ui.widgets.table import ROW_PIXELS
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 _CHOSEN_AT_FIRST = (IMPULSIVE, "two-impulse", "lqr", "lqg")
 _LONGEST_AT_FIRST_S = 86400
-_FRAME = QSize(16, 48)  # room for the desktop's border and title bar
 
 
 class CompareDialog(QDialog):
@@ -106,7 +106,7 @@ class CompareDialog(QDialog):
         layout.addWidget(self.table)
         layout.addWidget(self.plots, 1)
         layout.addLayout(foot)
-        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1200, 780)))
+        place_in_the_middle(self, QSize(1200, 780))
 
     def _forget(self) -> None:
         self.hide()

@@ -25,7 +25,9 @@ class LawEditor(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.law = Choice("docs/control-laws.md says which to use when")
+        self.law = Choice(
+            "How the spacecraft hold their places between plans. Compare… flies several side by side"
+        )
         for name, title in LAW_TITLES.items():
             self.law.addItem(title, name)
         self.team = Choice("Only this team flies the law, and the rest keep impulsively")

@@ -11,11 +11,11 @@ from formation_core.errors import InputError
 from formation_core.formation.entry import Entry
 from formation_core.formation.laws import COORDINATIONS
 from formation_station.ui.widgets.controls import Choice
+from formation_station.ui.widgets.key_units import is_ratio, unit_of
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 FIELD_PIXELS, LABEL_PIXELS = 180, 170
-_UNITS = {"_m2_s3": "m²/s³", "_m_s": "m/s", "_orbits": "orbits", "_m": "m", "_s": "s"}
 # Settings that mean something under one coordination only.
 _ONLY_UNDER = {"term_s": "leader-follower", "fuel_scale_m_s": "virtual-centre", "neighbours": "swarm"}
 _AUTOMATIC = "automatic"
@@ -117,12 +117,13 @@ class EntryForm(QWidget):
             box.clicked.connect(self.edited)
             return box
         number = NumberField(
-            next((unit for suffix, unit in _UNITS.items() if key.endswith(suffix)), ""),
+            unit_of(key),
             tip=tip,
             minimum=schema.get("minimum", 0),
             maximum=schema.get("maximum", math.inf),
             step=schema.get("multipleOf", 1),
             integer=schema["type"] == "integer",
+            ratio=is_ratio(key),
             optional=optional,
         )
         number.edited.connect(self.edited)

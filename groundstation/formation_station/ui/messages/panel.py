@@ -33,6 +33,7 @@ class MessagesPanel(QWidget):
         self.who = Choice("Only what this spacecraft sent or was sent")
         self.who.setMinimumWidth(140)
         self.troubled = QCheckBox("Only repeated or lost")
+        set_tooltip(self.troubled, "Hide the messages that arrived at the first try")
         self.summary = ElidedLabel(role="muted")
         set_tooltip(self.summary, _ABOUT)
         self.table = row_table(self.model, _COLUMN_PIXELS, _ROW_PIXELS, LaneHeader(context, self.model))

@@ -15,7 +15,7 @@ from formation_station.ops.known.cluster import listed
 from formation_station.ops.mission.example import fly_example, why_not_fly_example
 from formation_station.ops.mission.session import MissionSession
 from formation_station.ops.session import Session
-from formation_station.ui.mission.dialog import CLOCKS
+from formation_station.ui.mission.dialog import CLOCK_TIP, CLOCKS
 from formation_station.ui.mission.menu import BRING_IN, CORRECT, EXPORT, FLY_ON, READ_NOW, SETTINGS, Missions
 from formation_station.ui.mission.panel import MissionPanel
 from formation_station.ui.shell.docks import BOTTOM
@@ -61,7 +61,7 @@ class MissionDesk(QObject):
         self.panel = MissionPanel(self._context, {text: actions[key] for text, key in shortly.items()})
         self.dock: QDockWidget = window.workspace.add_panel("mission", self.panel)
         self.clock, self.line, self._strip = (
-            Choice("Which moment is now"),
+            Choice(CLOCK_TIP),
             ElidedLabel(role="caption"),
             QWidget(),
         )

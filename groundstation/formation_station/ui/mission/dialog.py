@@ -24,33 +24,42 @@ from formation_station.ui.widgets.text import Label, set_tooltip
 
 HOUR_S = 3600
 CLOCKS = {"wall": "At the wall clock", "files": "As of the newest file"}
+CLOCK_TIP = "What counts as now: the real time, or the time of the newest orbit file"
 _GRAVITY = {"point": "Point mass", "j2": "J2", "j4": "J2 to J4"}
 # A key, with its label, unit and tooltip. Hours are stored as seconds.
 _MISSION = {
-    "keep_out_m": ("Keep-out", "m", "The least separation that the gate passes"),
-    "greatest_age_s": ("Greatest age", "h", "An older orbit makes a plan no-go"),
-    "notice_s": ("Notice", "h", "That your team needs, from approval to the first burn"),
-    "goal_tolerance_m": ("Goal tolerance", "m", "A greater miss is offered a correction"),
-    "assumed_sigma_m": ("Assumed error", "m", "1σ on each axis, for a file with no covariance"),
+    "keep_out_m": ("Keep-out", "m", "No plan may bring two spacecraft closer than this"),
+    "greatest_age_s": ("Greatest age", "h", "A plan is no-go if any spacecraft's orbit is older than this"),
+    "notice_s": ("Notice", "h", "The time that your team needs from approval to the first burn"),
+    "goal_tolerance_m": (
+        "Goal tolerance",
+        "m",
+        "A correction is offered if a goal is missed by more than this",
+    ),
+    "assumed_sigma_m": (
+        "Assumed error",
+        "m",
+        "The position error, 1σ on each axis, of a file that states none",
+    ),
     "unmodelled_m_s2": (
         "Unmodelled push",
         "m/s²",
-        "1σ along the track, on each spacecraft, of forces left out",
+        "The along-track acceleration, 1σ, from forces that the station leaves out. It widens predictions",
     ),
 }
 _CRAFT = {
-    "mass_kg": ("Mass", "kg", "With its fuel, before any plan of this record. An OPM's MASS overrides it"),
-    "tank_kg": ("Fuel", "kg", "Of that mass"),
-    "fuel_reserve_kg": ("Fuel reserve", "kg", "No plan may use it"),
-    "thrust_n": ("Thrust", "N", "Empty: burns are impulses"),
-    "isp_s": ("Specific impulse", "s", "Gives the fuel of a burn"),
-    "thrust_sigma": ("Thrust error", "%", "1σ of a burn's size. Nothing trims it away"),
-    "pointing_sigma_deg": ("Pointing error", "°", "1σ of a burn's direction"),
-    "min_impulse_n_s": ("Least impulse", "N s", "Of one burn"),
-    "max_burn_s": ("Longest burn", "s", "Empty: no limit"),
-    "min_gap_s": ("Least gap", "s", "From the end of a burn to the next"),
-    "drag_area_m2": ("Drag area", "m²", "Differences in area over mass widen a plan's errors"),
-    "radius_m": ("Radius", "m", "Of its hard body, for the collision probability"),
+    "mass_kg": ("Mass", "kg", "The mass with fuel, before the first plan. An OPM's MASS overrides it"),
+    "tank_kg": ("Fuel", "kg", "How much of that mass is fuel"),
+    "fuel_reserve_kg": ("Fuel reserve", "kg", "Fuel that no plan may use"),
+    "thrust_n": ("Thrust", "N", "The thruster's force. Empty: burns take no time"),
+    "isp_s": ("Specific impulse", "s", "The thruster's efficiency: more takes less fuel"),
+    "thrust_sigma": ("Thrust error", "%", "The usual error (1σ) in a burn's size. No trim corrects it"),
+    "pointing_sigma_deg": ("Pointing error", "°", "The usual error (1σ) in a burn's direction"),
+    "min_impulse_n_s": ("Least impulse", "N s", "Thrust times time, for the shortest burn that it can make"),
+    "max_burn_s": ("Longest burn", "s", "The longest that the thruster may fire. Empty: no limit"),
+    "min_gap_s": ("Least gap", "s", "The least pause between the end of a burn and the next"),
+    "drag_area_m2": ("Drag area", "m²", "The area that meets the air. Unequal drag widens a plan's errors"),
+    "radius_m": ("Radius", "m", "The radius of a sphere that holds it, for the collision probability"),
 }
 _OPTIONAL = {"thrust_n": "impulses", "max_burn_s": "no limit"}  # what an empty field means
 _SCALES = {"h": HOUR_S, "%": 0.01}
@@ -68,12 +77,13 @@ class MissionDialog(QDialog):
         self._mission, self._save = mission, save
         self._crafts, self._row = [*mission.spacecraft, *others], 0
         self.name = QLineEdit(mission.name, maxLength=64)
-        self.reference = Choice("The others' goals are about it")
+        set_tooltip(self.name, "The mission's name, for the window and for reports")
+        self.reference = Choice("The spacecraft that the others' goals are measured from")
         self.reference.addItems([craft.name for craft in self._crafts])
         self.reference.setCurrentText(mission.reference)
         self.clock, self.gravity = (
-            Choice("Which moment is now"),
-            Choice("That carries an orbit on, and plans"),
+            Choice(CLOCK_TIP),
+            Choice("The model of the Earth's gravity for predictions and plans. J2 adds its flattening"),
         )
         for key, text in CLOCKS.items():
             self.clock.addItem(text, key)
@@ -113,7 +123,7 @@ class MissionDialog(QDialog):
         choices = {
             "Name": self.name,
             "Reference": self.reference,
-            "Work": self.clock,
+            "Present time": self.clock,
             "Gravity": self.gravity,
         }
         own.addRow("Spacecraft", self.whose)

@@ -26,7 +26,7 @@ class RehearsalBar(QToolBar):
         self.assumed = button("Assumptions", "What telemetry does not tell, and was assumed")
         self.name = QLineEdit(placeholderText="Checkpoint's name", maxLength=LONGEST_NAME)
         self.name.setFixedWidth(140)
-        set_tooltip(self.name, "Left empty, the checkpoint gets a number")
+        set_tooltip(self.name, "A name for the next checkpoint. Left empty, it gets a number")
         self.mark = button("Set checkpoint", icon="flag-outline")
         self.points = Choice("The checkpoint to rewind to")
         self.points.setFixedWidth(160)

@@ -49,7 +49,7 @@ class _ExportDialog(QDialog):
             self.preset.addItem(f"{name}, {size[0]} × {size[1]}", name)
         self.sides = [
             NumberField("px", None, tip=tip, minimum=SIDES_PX[0], maximum=SIDES_PX[1], step=2, integer=True)
-            for tip in ("The width", "The height")
+            for tip in ("The width, in pixels", "The height, in pixels")
         ]
         self.note = Label("", "muted", wrap=True)
         self.save_button, self.close_button = button("Save…", role="primary"), button("Close")
@@ -117,7 +117,10 @@ class FilmDialog(_ExportDialog):
         super().__init__(parent, "Export a film", about)
         self._subject, self._lines, self._path = list(subject), [""], Path()
         self._cancelled = False
-        self.kind, self.rate = Choice("What is written"), Choice("Frames a second")
+        self.kind, self.rate = (
+            Choice("One video file, or a picture for each frame"),
+            Choice("More frames a second are smoother, and take longer to draw"),
+        )
         if not (missing := why_no_video()):
             self.kind.addItem("Video (MP4)", "--video")
         self.kind.addItem("A folder of PNG frames", "--frames")

@@ -19,7 +19,7 @@ from formation_station.files.show_script import LONGEST_CAPTION, Note, Script
 from formation_station.ops.show.story import HEADINGS, LINES
 from formation_station.ui.widgets.controls import button, frame
 from formation_station.ui.widgets.number_field import NumberField
-from formation_station.ui.widgets.text import Label, set_style
+from formation_station.ui.widgets.text import Label, set_style, set_tooltip
 
 
 class ScriptDialog(QDialog):
@@ -70,12 +70,17 @@ class ScriptDialog(QDialog):
             "Wording", "{who} stands for the spacecraft concerned. Clear a caption to leave it out."
         )
         for kind, when in (HEADINGS | {kind: line.when for kind, line in LINES.items()}).items():
-            field = self.wordings[kind] = _words(self._script.captions.get(kind, _usual(kind)))
+            field = self.wordings[kind] = _words(
+                self._script.captions.get(kind, _usual(kind)), f"What the audience reads: {when.lower()}"
+            )
             field.setPlaceholderText("Made from the scenario" if kind in HEADINGS else "Left out")
             form.addRow(Label(when), field)
 
     def _add_note(self, note: Note) -> None:
-        when, words = _time(note.at_s, optional=False), _words(note.text)
+        when, words = (
+            _time(note.at_s, optional=False),
+            _words(note.text, "What the audience reads at that time"),
+        )
         self.notes.append((when, words))
         self._note_form.addRow(when, words)
         words.setFocus()
@@ -122,14 +127,17 @@ def _usual(kind: str) -> str:
     return LINES[kind].words if kind in LINES else ""
 
 
-def _words(text: str) -> QLineEdit:
+def _words(text: str, tip: str) -> QLineEdit:
     field = QLineEdit(text, maxLength=LONGEST_CAPTION)
+    set_tooltip(field, tip)
     field.setCursorPosition(0)
     return field
 
 
 def _time(at_s: float | None, *, optional: bool) -> NumberField:
-    field = NumberField("s", at_s, tip="Since the scenario's epoch", minimum=0, step=60, optional=optional)
+    field = NumberField(
+        "s", at_s, tip="The time into the flight, such as 1h 30min", minimum=0, step=60, optional=optional
+    )
     field.setFixedWidth(130)
     return field
 

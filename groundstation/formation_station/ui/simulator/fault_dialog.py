@@ -38,15 +38,32 @@ class FaultDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Inject a fault")
         self._context = context
-        self.spacecraft, self.kind = Choice("The one that suffers it"), Choice("What goes wrong")
+        self.spacecraft, self.kind = Choice("The spacecraft that gets the fault"), Choice("What goes wrong")
         for kind in FAULT_KINDS:
             self.kind.addItem(fault_title(kind), kind)
         self.meaning, self.problem = Label(role="muted"), Label(role="error", wrap=True)
         self.at = NumberField(
-            "s", None, tip="Since the epoch, as T+ in the top bar", minimum=0, optional=True
+            "s",
+            None,
+            tip="When it begins, counted like T+ in the top bar. Empty: now",
+            minimum=0,
+            optional=True,
         )
-        self.lasting = NumberField("s", None, tip="Such as 600, or 2 h", minimum=1, step=60, optional=True)
-        self.strength = NumberField("%", tip="The share that is left", minimum=0, maximum=100, step=10)
+        self.lasting = NumberField(
+            "s",
+            None,
+            tip="How long it lasts, such as 2 h. Empty: until it is ended",
+            minimum=1,
+            step=60,
+            optional=True,
+        )
+        self.strength = NumberField(
+            "%",
+            tip="The share of thrust, or of messages, that is left. 0 is none",
+            minimum=0,
+            maximum=100,
+            step=10,
+        )
         self.others, self.standing = QListWidget(), QListWidget()
         self.others.setSelectionMode(QListWidget.SelectionMode.MultiSelection)
         self.others.setToolTip(tooltip("Click those on its side of the partition"))

@@ -46,8 +46,17 @@ class ModulesPage(QWidget):
         self.table = list_table(("Module", "Running", "Telemetry"))
         self.values = list_table(("Figure", "Value"))
         self.heading, self.values_note = Label(role="strong"), Label(role="caption", wrap=True)
-        self.variant = Choice("Those installed on board. No code travels over the link.")
-        self.period = NumberField("s", 60, tip="0 stops it", minimum=0, maximum=LONGEST_PERIOD_S, step=10)
+        self.variant = Choice(
+            "Which version of the module runs, of those installed on board. No code is sent."
+        )
+        self.period = NumberField(
+            "s",
+            60,
+            tip="How often the module reports its figures. 0 stops the reports",
+            minimum=0,
+            maximum=LONGEST_PERIOD_S,
+            step=10,
+        )
         self.run_button, self.remove_button = button("Run"), button("Remove", role="danger")
         self.select_button = button("Select")
         self.rollback = StatusBadge(wrap=True)

@@ -9,23 +9,20 @@ from formation_core.formation.parameters import Parameters
 from formation_station.ops.session import Session
 from formation_station.ui.software.tally import tally
 from formation_station.ui.widgets.controls import Choice, button, set_available
+from formation_station.ui.widgets.key_units import is_ratio, title_of, unit_of
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, set_tooltip
-
-_UNITS = {"s": "s", "k": "K", "deg": "deg"}  # by a key's ending
 
 
 def _words(value: object, unit: str) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
-    return f"{value:.10g} {unit}".strip() if isinstance(value, int | float) else str(value)
+    return f"{value:.10g} {unit}".strip().replace(" °", "°") if isinstance(value, int | float) else str(value)
 
 
 class _Row:
     def __init__(self, key: str, schema: Mapping[str, Any], on_edit: Callable[[], None]) -> None:
-        stem, _, ending = key.rpartition("_")
-        self.unit = _UNITS.get(ending, "")
-        self.title = (stem if self.unit else key).replace("_", " ").capitalize()
+        self.unit, self.title = unit_of(key), title_of(key)
         self.description = schema["description"]
         self.confirmed = Label()
         tip = f"{self.description}. The default is {_words(schema['default'], self.unit)}."
@@ -41,7 +38,14 @@ class _Row:
             low, high = (schema.get(a, schema.get(b)) for a, b in (("minimum", "ge"), ("maximum", "le")))
             whole = schema["type"] == "integer"
             self.field = NumberField(
-                self.unit, None, tip=tip, minimum=low, maximum=high, integer=whole, optional=True
+                self.unit,
+                None,
+                tip=tip,
+                minimum=low,
+                maximum=high,
+                integer=whole,
+                ratio=is_ratio(key),
+                optional=True,
             )
             self.field.step = 1 if high > 1 else 0.05
             self.field.edited.connect(on_edit)

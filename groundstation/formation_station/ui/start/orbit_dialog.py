@@ -14,7 +14,7 @@ from formation_station.ui.start.orbit_list import COLUMNS, OrbitList
 from formation_station.ui.widgets.controls import Choice, button, set_available
 from formation_station.ui.widgets.formats import counted
 from formation_station.ui.widgets.row_table import row_table
-from formation_station.ui.widgets.text import Label
+from formation_station.ui.widgets.text import Label, set_tooltip
 
 TICK_ALL_UP_TO = 12  # a short file is taken to be one formation, and a long one a catalogue
 COARSE = (
@@ -43,6 +43,7 @@ class OrbitDialog(QDialog):
         self.model = OrbitList(objects)
         self.table = self._table()
         self.search = QLineEdit(placeholderText="Search names and numbers, such as: terrasar, tandem")
+        set_tooltip(self.search, "Shows only the objects that match. A comma means “or”")
         self.search.textChanged.connect(self.model.search)
         self.tick_shown = button("Tick all shown", role="flat")
         self.tick_shown.clicked.connect(lambda: self.model.tick([*self.model.ticked, *self.model.shown]))
@@ -53,7 +54,7 @@ class OrbitDialog(QDialog):
         self.note = Label(role="caption", wrap=True)
         self.damage = Label(role="error", wrap=True)
         self.damage.hide()
-        self.reference = Choice("The others are placed about it, and it does not burn")
+        self.reference = Choice("The spacecraft that the others are placed about. It does not burn")
         self.reference.setMinimumWidth(220)
         self.reference.activated.connect(lambda _: self.model.measure_from(self.reference.currentData()))
         self.problem = Label(role="error", wrap=True)

@@ -44,6 +44,7 @@ class StartPage(QScrollArea):
     browse_wanted = Signal()
     replay_wanted = Signal()
     connect_wanted = Signal()
+    mission_wanted = Signal()
     back_wanted = Signal()
     tour_wanted = Signal()
     new_wanted = Signal()
@@ -60,6 +61,9 @@ class StartPage(QScrollArea):
         self.replay_button.clicked.connect(self.replay_wanted)
         self.connect_button = button("Connect…", "Command or watch a live cluster", icon="access-point")
         self.connect_button.clicked.connect(self.connect_wanted)
+        tip = "Open a folder of real orbit files, and plan burns for your own team to fly"
+        self.mission_button = button("Mission folder…", tip, icon="folder-star-outline")
+        self.mission_button.clicked.connect(self.mission_wanted)
         self.back_button = button("Back to the flight", icon="arrow-left")
         self.back_button.clicked.connect(self.back_wanted)
         self.cards = {scenario.key: self._scenario_card(scenario) for scenario in bundled_scenarios()}
@@ -73,7 +77,8 @@ class StartPage(QScrollArea):
         layout.setContentsMargins(28, 28, 28, 28)
         layout.setSpacing(10)
         layout.addLayout(self._masthead())
-        layout.addSpacing(12)
+        layout.addSpacing(6)
+        layout.addLayout(self._ways_in())
         layout.addWidget(self.tour_card)
         layout.addSpacing(6)
         layout.addWidget(self._recent_heading)
@@ -102,10 +107,13 @@ class StartPage(QScrollArea):
         row.addWidget(logo)
         row.addLayout(words, 1)
         row.addWidget(self.back_button)
-        row.addWidget(self.replay_button)
-        row.addWidget(self.connect_button)
-        row.addWidget(self.new_button)
-        row.addWidget(self.open_button)
+        return row
+
+    def _ways_in(self) -> QHBoxLayout:
+        row = QHBoxLayout()
+        ways = self.open_button, self.new_button, self.connect_button, self.replay_button, self.mission_button
+        for each in ways:
+            row.addWidget(each, 1)
         return row
 
     def _tour_card(self) -> Card:

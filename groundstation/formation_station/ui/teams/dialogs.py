@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from formation_core.errors import InputError
 from formation_station.ops.standing.team_draft import TeamDraft
 from formation_station.ui.widgets.controls import Choice, button
-from formation_station.ui.widgets.text import Label
+from formation_station.ui.widgets.text import Label, set_tooltip
 
 
 class _TeamDialog(QDialog):
@@ -27,6 +27,7 @@ class _TeamDialog(QDialog):
         self.setMinimumWidth(340)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.name_field = QLineEdit(name)
+        set_tooltip(self.name_field, "The team's name. No two teams may share one")
         self.name_field.selectAll()
         self.refusal = Label("", "error", wrap=True)
         self.refusal.hide()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
+from PySide6.QtWidgets import QInputDialog, QMenu, QSpinBox, QWidget
 
 from formation_core.errors import InputError
 from formation_core.messages.autonomy import Role
@@ -13,7 +13,7 @@ from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.teams.roster import Place
 from formation_station.ui.widgets.controls import set_available
-from formation_station.ui.widgets.text import confirm
+from formation_station.ui.widgets.text import confirm, set_tooltip
 
 SELECT_ONE = "Select one spacecraft first."
 
@@ -71,6 +71,8 @@ class OrderMenu(QMenu):
         dialog.setIntRange(2, len(session.cluster.names))
         dialog.setIntValue(_USUAL_TEAM)
         dialog.setOkButtonText("Form teams")
+        for field in dialog.findChildren(QSpinBox):
+            set_tooltip(field, "How many spacecraft a team may have, counting its reference")
         dialog.intValueSelected.connect(lambda size: self._try(lambda: session.organization.form_teams(size)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()

@@ -17,6 +17,7 @@ class NumberField(QLineEdit):
 
     `value()` is None while `error` says why, or where an `optional` field is empty.
     `edited` fires on each change by the operator, and never for `set_value`. Up and Down add `step`.
+    A field with no unit must be an `integer`, such as a count, or a `ratio`, such as a probability.
     """
 
     edited = Signal()
@@ -31,12 +32,14 @@ class NumberField(QLineEdit):
         maximum: float = math.inf,
         step: float = 1.0,
         integer: bool = False,
+        ratio: bool = False,
         optional: bool = False,
     ) -> None:
         super().__init__()
         self.minimum, self.maximum, self.step = minimum, maximum, step
         self.extra_units: dict[str, float] = {}  # such as {"orbit": its length in this field's unit}
         self.error: str | None = None
+        self.unitless = integer or ratio
         self._tip, self._integer, self._optional = tip, integer, optional
         self._value: float | None = None
         self.setAlignment(Qt.AlignmentFlag.AlignRight)

@@ -14,7 +14,7 @@ from formation_station.files.text import read_text
 from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.formats import counted
 from formation_station.ui.widgets.row_table import row_table
-from formation_station.ui.widgets.text import Label, set_style
+from formation_station.ui.widgets.text import Label, set_style, set_tooltip
 
 TYPING_PAUSE_MS = 200
 PASTED = "The table"
@@ -53,6 +53,7 @@ class TableDialog(QDialog):
         self.rows: Rows = ()
         self.text = _Text(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap, tabStopDistance=110)
         self.text.setPlaceholderText(example)
+        set_tooltip(self.text, "A line of headings, then a line for each row. Tabs or commas part the cells")
         self.text.setTabChangesFocus(False)
         self.model = QStandardItemModel(self)
         self.table = row_table(self.model, (), row_pixels=25)

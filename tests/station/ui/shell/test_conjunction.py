@@ -1,8 +1,7 @@
 import multiprocessing
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QAction, QDropEvent
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QGraphicsPolygonItem
 
 from formation_station import api
@@ -11,6 +10,7 @@ from formation_station.ui.conjunction import opener
 from formation_station.ui.status import Status
 from tests.core.encounters import crossing
 from tests.station.conjunction.messages import kvn, xml
+from tests.station.driving import drop
 
 
 @pytest.fixture
@@ -24,13 +24,6 @@ def message(tmp_path):
 def window(open_window, monkeypatch):
     monkeypatch.setattr(opener, "Worker", InlineRunner)
     return open_window(None)
-
-
-def drop(target, path):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(path))])
-    button, keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    target.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, button, keys))
 
 
 def type_in(qtbot, field, text):

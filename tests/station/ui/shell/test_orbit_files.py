@@ -1,9 +1,10 @@
 import pytest
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QGraphicsView, QWidget
 
 from formation_core.formation.goals import Goal
 from formation_station.files.orbits.reading import read_orbit_file
+from formation_station.ops.mission.example import make_example
 from formation_station.studies.headless import open_headless
 from formation_station.ui.editor.dialog import ScenarioEditor
 from formation_station.ui.exports.orbits_dialog import ExportDialog
@@ -12,9 +13,10 @@ from formation_station.ui.shell.opener import Opener
 from formation_station.ui.shell.preferences import Preferences
 from formation_station.ui.start.orbit_dialog import OrbitDialog
 from formation_station.ui.widgets.table_dialog import TableDialog
-from tests.station.driving import click, menu_item, type_into, wait_for
+from tests.station.driving import click, drop, menu_item, type_into, wait_for
 from tests.station.files.orbit_samples import OPM, START, flown, oem
 from tests.station.samples import element_set, saved
+from tests.station.small_cluster import small_setup
 
 
 def paste(dialog, text):
@@ -47,6 +49,34 @@ def test_a_file_for_each_spacecraft_makes_a_cluster_whose_run_is_exported(open_w
     wait_for(lambda: window.findChild(ExportDialog) is None, "the files")
     (beta,) = read_orbit_file(tmp_path / "out" / "BETA.oem")
     assert beta.state_at(beta.span[1]) == pytest.approx(flown(START, [300.1])[0], abs=0.5)
+
+
+def test_orbit_files_can_be_dropped_on_any_part_of_the_window(open_window, tmp_path):
+    beta = oem(start=flown(START, [0.1])[0]).replace("ALPHA", "BETA")
+    paths = saved(tmp_path, OPM, "a.opm"), saved(tmp_path, beta, "b #1 é.oem")
+    window = open_window(None)
+    drop(window.start_page, *paths)
+    click(window.findChild(OrbitDialog).fly_button)
+    assert window.context.session.cluster.names == ("ALPHA", "BETA")
+
+    window.context.session.advance(60)
+    plots = window.workspace.panels["telemetry"]
+    wait_for(lambda: any(each.isVisible() for each in plots.findChildren(QGraphicsView)), "the plots", 20)
+    plot = next(each for each in plots.findChildren(QGraphicsView) if each.isVisible())
+    for target in (window.view, plot, window.workspace.panels["approval"]):
+        drop(target, *paths)
+        (dialog,) = (each for each in window.findChildren(OrbitDialog) if each.isVisible())
+        assert [entry.name for entry in dialog.model.objects] == ["ALPHA", "BETA"]
+        dialog.reject()
+
+
+def test_the_start_page_opens_a_mission_folder(open_window, tmp_path, monkeypatch):
+    make_example(tmp_path, small_setup())
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    window = open_window(None)
+    window.missions.workers = False
+    click(window.start_page.mission_button)
+    assert window.context.session.mode == "FILES"
 
 
 def test_a_long_catalogue_is_read_aside_and_searched(empty_context, show, tmp_path):

@@ -24,7 +24,13 @@ class CrossCheckBox(QWidget):
         self._context = context
         self._proposal: Proposal | None = None
         self.runs = NumberField(
-            "", 10_000, tip="Flights to draw", minimum=1, maximum=1e7, step=1000, integer=True
+            "",
+            10_000,
+            tip="How many random flights to simulate. More can check a smaller probability",
+            minimum=1,
+            maximum=1e7,
+            step=1000,
+            integer=True,
         )
         self.radius = NumberField("m", None, tip=RADIUS_TIP, minimum=0.01, maximum=1e5, optional=True)
         self.radius.setPlaceholderText("real")

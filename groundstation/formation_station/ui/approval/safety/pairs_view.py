@@ -47,10 +47,13 @@ class PairsView(Tab):
         self.table = Table("Pairs", self._columns())
         self.table.picked.connect(self._pick)
         plots = stacked(self.separation_title, self.separation, self.probability_title, self.probability)
-        self.matrix, self.everybody = PairMatrix(), QCheckBox()
+        self.matrix, self.everybody = PairMatrix(), QCheckBox("All")
         self.matrix.picked.connect(self._pick)
         self.everybody.toggled.connect(self.redraw)
-        set_tooltip(self.everybody, f"Otherwise the {RISKIEST} spacecraft of the riskiest pairs")
+        set_tooltip(
+            self.everybody,
+            f"Show every spacecraft, and not only the {RISKIEST} spacecraft of the riskiest pairs",
+        )
         key = ElidedLabel(MATRIX_KEY, "heading", tip=f"{MATRIX_KEY}. A dot is under {NEGLIGIBLE_PC:.0e}.")
         self._listing = QStackedWidget()
         self._listing.addWidget(stacked(in_a_row(key, self.everybody), self.matrix))

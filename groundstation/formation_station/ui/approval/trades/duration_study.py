@@ -38,7 +38,7 @@ class DurationStudy(Study[DurationTrade]):
         self.points = pg.ScatterPlotItem(hoverable=True, hoverSize=13, size=9, tip=_point_tip)
         self.points.setCursor(Qt.CursorShape.PointingHandCursor)
         self.points.sigClicked.connect(self._on_point)
-        self.exponent = NumberField(value=0, tip=EXPONENT_TIP, minimum=0, maximum=5, step=0.1)
+        self.exponent = NumberField(value=0, tip=EXPONENT_TIP, ratio=True, minimum=0, maximum=5, step=0.1)
         self.exponent.setFixedWidth(52)
         self.exponent.edited.connect(self._on_exponent)
         self.best_button = button("Use the best")

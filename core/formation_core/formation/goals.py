@@ -71,9 +71,6 @@ class Goal(Entry):
             raise ValueError(f"{self.spacecraft} cannot fill {self.slots} slots; use only = [...] instead")
         return self
 
-    def admits(self, name: str) -> bool:
-        return name == self.spacecraft if self.spacecraft else self.only is None or name in self.only
-
 
 class Formation(Entry):
     """A named formation. Guidance settles what is left out, by the rule in `orientation`."""

@@ -96,6 +96,10 @@ class Plan:
     def maneuver(self, spacecraft: str) -> Maneuver | None:
         return self._by_spacecraft.get(spacecraft)
 
+    def parts(self, names: Sequence[str]) -> list[Maneuver]:
+        """One for each name: an empty one for a spacecraft that has none."""
+        return [self.maneuver(name) or Maneuver(name, (), (0, 0, 0, 0, 0, 0)) for name in names]
+
     @cached_property
     def _by_spacecraft(self) -> dict[str, Maneuver]:
         return {part.spacecraft: part for part in self.maneuvers}
@@ -104,3 +108,9 @@ class Plan:
 def burn_rows(burns: Sequence[Burn], index: int = 0) -> Array:
     """As `astro.propagation.propagate` takes them."""
     return np.array([[index, burn.start_s, burn.end_s, *burn.dv_eci_m_s] for burn in burns]).reshape(-1, 6)
+
+
+def cluster_burn_rows(parts: Sequence[Maneuver], names: Sequence[str]) -> Array:
+    """The same for states in the order of `names`."""
+    rows = (burn_rows(part.burns, names.index(part.spacecraft)) for part in parts)
+    return np.concatenate([burn_rows(()), *rows])

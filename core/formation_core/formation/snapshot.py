@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from formation_core.arrays import Array, Vector6
+from formation_core.astro.elements import Orbit
 from formation_core.astro.forces import Forces
 from formation_core.formation.ground_only import GroundOnly
 from formation_core.formation.settings import SafetyLimits, World
@@ -61,6 +62,15 @@ class Snapshot:
     @property
     def reference_index(self) -> int:
         return self.names.index(self.hierarchy.reference)
+
+    @property
+    def reference(self) -> Member:
+        return self.members[self.reference_index]
+
+    @property
+    def period_s(self) -> float:
+        """Of the reference's mean orbit."""
+        return Orbit.of(self.reference.state, self.forces).period_s
 
     def member(self, name: str) -> Member:
         return self.members[self.names.index(name)]

@@ -74,6 +74,11 @@ class Spacecraft(Entry):
     def has_exclusion_cones(self) -> bool:
         return bool(self.sun_exclusion_deg or self.earth_exclusion_deg or self.moon_exclusion_deg)
 
+    @property
+    def burn_sigma(self) -> float:
+        """The error of a burn's size and direction together, as a share of it."""
+        return math.hypot(self.thrust_sigma, math.radians(self.pointing_sigma_deg))
+
     def calibrated(self, scale: float) -> Self:
         """With a thruster that gives this share of what it is rated for."""
         if scale == 1:

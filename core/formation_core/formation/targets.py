@@ -21,7 +21,7 @@ from formation_core.formation.snapshot import Snapshot
 
 def present_elements(snapshot: Snapshot) -> Array:
     """Everybody's relative elements (N, 6), each at the time of its own estimate."""
-    reference, forces = snapshot.members[snapshot.reference_index], snapshot.forces
+    reference, forces = snapshot.reference, snapshot.forces
     orbit = Orbit.of(reference.state, forces, reference.t_s)
     others = {member.t_s for member in snapshot.members} - {reference.t_s}
     origins = {reference.t_s: reference.state} | {t_s: orbit.at(t_s).state_in(forces) for t_s in others}
@@ -63,7 +63,7 @@ class Stage:
     @classmethod
     def of(cls, request: Request, snapshot: Snapshot, arrival_orbit: Orbit | None = None) -> "Stage":
         """Planning passes the orbit that it has propagated; otherwise the mean orbit is carried forward."""
-        reference = snapshot.members[snapshot.reference_index]
+        reference = snapshot.reference
         now = Orbit.of(reference.state, snapshot.forces, reference.t_s)
         if request.window_s > MAX_WINDOW_ORBITS * now.period_s:
             raise InputError(

@@ -2,13 +2,13 @@
 
 import math
 
-from formation_core.astro.elements import Orbit
-from formation_core.errors import InputError, UnreachableError
+from formation_core.errors import InputError
 from formation_core.formation.plan import Plan
 from formation_core.formation.snapshot import Snapshot
 from formation_core.planning.parking import parking_request
-from formation_core.planning.proposal import AbortKind, AbortOption, Progress, no_progress, part_of
+from formation_core.planning.proposal import AbortKind, AbortOption, Progress, Proposal, no_progress, part_of
 from formation_core.planning.propose import propose
+from formation_core.planning.refusal import following_advice
 from formation_core.safety.assessment import assess_course
 from formation_core.safety.monitor import threat_of
 from formation_core.safety.remainder import about_reference_of, coasting, remainder
@@ -32,19 +32,16 @@ def carry_on(snapshot: Snapshot, plan: Plan) -> AbortOption:
 
 
 def stop(snapshot: Snapshot, plan: Plan) -> AbortOption:
-    period_s = Orbit.of(snapshot.members[snapshot.reference_index].state, snapshot.forces).period_s
-    until_s = max(plan.end_s, snapshot.t_s + _STOPPED_ORBITS * period_s)
+    until_s = max(plan.end_s, snapshot.t_s + _STOPPED_ORBITS * snapshot.period_s)
     return _course("stop", snapshot, coasting(snapshot, until_s))
 
 
 def park(snapshot: Snapshot, lead_s: float, progress: Progress = no_progress) -> AbortOption:
+    def parked(window_s: float | None) -> Proposal:
+        return propose(snapshot, parking_request(snapshot, lead_s, window_s), progress)
+
     try:
-        try:
-            proposal = propose(snapshot, parking_request(snapshot, lead_s), progress)
-        except UnreachableError as error:
-            if error.window_s is None:
-                raise
-            proposal = propose(snapshot, parking_request(snapshot, lead_s, error.window_s), progress)
+        proposal = following_advice(parked)
     except InputError as error:
         return AbortOption("park", refusal=str(error))
     return AbortOption.flying("park", proposal)

@@ -80,14 +80,6 @@ def burn_attitude(
     )
 
 
-def tracker_margins_deg(
-    spacecraft: Spacecraft, positions: Array, directions: Array, suns: Array, moons: Array
-) -> Array:
-    """The best margin that each of T short burns can have, from (T, 3) arrays. Negative is inside a cone."""
-    sky = _sky(spacecraft, positions[:, None], directions, suns[..., None, :], moons[..., None, :])
-    return np.asarray(np.degrees(_point(spacecraft, sky)[1].min(axis=1)))
-
-
 def _point(spacecraft: Spacecraft, sky: _Sky) -> tuple[Array, Array]:
     """The roll to fly, and the clearance from each cone."""
     if spacecraft.stabilization == "spinner":

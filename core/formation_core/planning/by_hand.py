@@ -16,9 +16,9 @@ from formation_core.formation.geometry import to_elements
 from formation_core.formation.goals import Request
 from formation_core.formation.plan import Burn, burn_rows
 from formation_core.formation.snapshot import Snapshot
+from formation_core.planning.conclusion import conclude
 from formation_core.planning.legs import Leg
 from formation_core.planning.proposal import Assignment, Progress, Proposal, no_progress
-from formation_core.planning.propose import conclude
 from formation_core.planning.review import offered_leg
 from formation_core.planning.situation import Situation
 from formation_core.safety.verdict import Check

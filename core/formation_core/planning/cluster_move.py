@@ -17,8 +17,8 @@ from formation_core.formation.goals import Request
 from formation_core.formation.snapshot import Snapshot
 from formation_core.planning.assembly import Assembly
 from formation_core.planning.by_hand import named_assignment
+from formation_core.planning.conclusion import conclude
 from formation_core.planning.proposal import Progress, Proposal, no_progress, part_of
-from formation_core.planning.propose import conclude
 from formation_core.planning.sidestep import choices, last_burn_s, sized
 from formation_core.planning.situation import Situation
 from formation_core.planning.together import Convoy, Push

@@ -3,16 +3,12 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from formation_core.astro.elements import Orbit
-from formation_core.astro.propagation import propagate
-from formation_core.formation.plan import Burn, Plan, burn_rows
+from formation_core.formation.plan import Burn, Plan
 from formation_core.formation.snapshot import Member, Snapshot
 from formation_core.planning.contingency import Contingency, Mishap, advised, latest_decision_s
 from formation_core.planning.proposal import Progress, no_progress
 from formation_core.planning.recovery import Ways
-from formation_core.safety.forecast import present_states, surfaces
+from formation_core.safety.forecast import flown_states
 
 _NOTICED_AFTER_S = 60.0
 _DEADLINE_TRIALS = 3
@@ -46,7 +42,7 @@ def prepare(
     )
     if best is carry_on or not best.safe:
         return found
-    period_s = Orbit.of(snapshot.members[snapshot.reference_index].state, snapshot.forces).period_s
+    period_s = snapshot.period_s
     spare_s = min(latest_decision_s(carry_on, period_s, lead_s), plan.end_s + 16 * period_s) - noticed_s
     trials_s = (noticed_s + spare_s / 2**k for k in range(_DEADLINE_TRIALS if spare_s > 0 else 0))
     in_time_s = (t_s for t_s in trials_s if ways_at(t_s).planned(best.kind, progress).safe)
@@ -61,14 +57,11 @@ def prepare(
 
 def flown_to(snapshot: Snapshot, plan: Plan, t_s: float) -> Snapshot:
     """The cluster as it would report itself then, without errors and with navigation as good as now."""
-    burns = [part.burns if (part := plan.maneuver(name)) else () for name in snapshot.names]
-    rows = np.concatenate([burn_rows(own, index) for index, own in enumerate(burns)])
-    (states,) = propagate(
-        present_states(snapshot), snapshot.t_s, [t_s], snapshot.forces, surfaces(snapshot), rows
-    )
+    parts = plan.parts(snapshot.names)
+    (states,) = flown_states(snapshot, parts, [t_s])
     members = tuple(
-        replace(_after(member, own, t_s), state=state)
-        for member, own, state in zip(snapshot.members, burns, states, strict=True)
+        replace(_after(member, part.burns, t_s), state=state)
+        for member, part, state in zip(snapshot.members, parts, states, strict=True)
     )
     return replace(snapshot, t_s=t_s, members=members)
 

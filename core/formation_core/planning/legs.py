@@ -1,6 +1,5 @@
 """Each spacecraft's flyable way to its target."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,8 +51,7 @@ def plan_legs(
         voyager = situation.voyagers[name]
         craft, estimate = voyager.thruster.spacecraft, float(assignment.dv_m_s[row, column])
         available = craft.dv_available(voyager.thruster.fuel_kg)
-        share = math.hypot(craft.thrust_sigma, math.radians(craft.pointing_sigma_deg))
-        noticeable = share * estimate / situation.window.orbit.n > _NOTICEABLE_M
+        noticeable = craft.burn_sigma * estimate / situation.window.orbit.n > _NOTICEABLE_M
         for planner in [early, situation.planner] if early and noticeable else [situation.planner]:
             leg = _pointable(voyager, planner, label, goal, tolerance_m)
             if leg.transfer.miss_m <= tolerance_m and leg.transfer.sized.dv_m_s <= available:

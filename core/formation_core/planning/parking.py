@@ -28,7 +28,7 @@ _CHUNK = 400
 
 
 def parking_request(snapshot: Snapshot, lead_s: float, window_s: float | None = None) -> Request:
-    reference = snapshot.members[snapshot.reference_index]
+    reference = snapshot.reference
     now = Orbit.of(reference.state, snapshot.forces, reference.t_s)
     window_s = window_s or lead_s + WINDOW_ORBITS * now.period_s
     orbit = now.at(snapshot.t_s + window_s)

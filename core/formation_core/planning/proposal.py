@@ -116,9 +116,7 @@ class Proposal:
         return sum(outlook.lower_bound_m_s for outlook in self.outlooks)
 
     def with_check(self, check: Check) -> Self:
-        """Listed after separation and probability."""
-        checks = self.verdict.checks
-        return replace(self, verdict=Verdict((*checks[:2], check, *checks[2:])))
+        return replace(self, verdict=self.verdict.with_check(check))
 
 
 AbortKind: TypeAlias = Literal["carry-on", "stop", "park", "replan"]

@@ -1,95 +1,26 @@
 """From a request to a proposal: guidance, burns, deconfliction, survey and verdict."""
 
-import numpy as np
-
-from formation_core.astro.linear import path
 from formation_core.formation.goals import Request
-from formation_core.formation.plan import Maneuver
 from formation_core.formation.snapshot import Snapshot
-from formation_core.planning.assembly import Assembly
+from formation_core.planning.by_hand import propose_burns
+from formation_core.planning.cluster_move import propose_move
+from formation_core.planning.conclusion import conclude
 from formation_core.planning.guidance import assign
-from formation_core.planning.legs import Leg, plan_legs
-from formation_core.planning.proposal import Assignment, Outlook, Progress, Proposal, no_progress, part_of
+from formation_core.planning.legs import plan_legs
+from formation_core.planning.proposal import Progress, Proposal, no_progress, part_of
+from formation_core.planning.retiring import propose_retirement
 from formation_core.planning.situation import Situation
-from formation_core.safety.assessment import assess
-from formation_core.safety.lone_flights import partial_arming
-from formation_core.transfers.planners import Planner
 
 
 def propose(snapshot: Snapshot, request: Request, progress: Progress = no_progress) -> Proposal:
     """Raises InputError for a request that makes no sense, UnreachableError for one that cannot be flown."""
-    # Both build on this module.
     if request.by_hand:
-        from formation_core.planning.by_hand import propose_burns
-
         return propose_burns(snapshot, request, progress)
     if request.cluster:
-        from formation_core.planning.cluster_move import propose_move
-
         return propose_move(snapshot, request, progress)
     if request.retire:
-        from formation_core.planning.retiring import propose_retirement
-
         return propose_retirement(snapshot, request, progress)
     situation = Situation.of(snapshot, request)
     assignment = assign(situation, part_of(progress, 0, 0.2))
     cheapest = plan_legs(situation, assignment, part_of(progress, 0.2, 0.5))
     return conclude(situation, assignment, cheapest, progress)
-
-
-def conclude(
-    situation: Situation,
-    assignment: Assignment,
-    cheapest: list[Leg],
-    progress: Progress,
-    *,
-    repairs: bool = True,
-) -> Proposal:
-    """Trims, survey, any detours, and the verdict."""
-    snapshot, request, assembly = situation.snapshot, situation.request, Assembly(situation)
-    progress(0.5, "Surveying the plan")
-    legs, found = cheapest, assess(snapshot, assembly.plan(cheapest))
-    if repairs and (found.unsafe or found.excused):
-        progress(0.6, "Looking for a safe way round")
-        # cvxpy is slow to load, and most plans never need it.
-        from formation_core.planning.deconfliction.repair import repair
-
-        legs, found = repair(situation, assembly, legs, found, part_of(progress, 0.6, 1))
-    by_name = {leg.name: leg for leg in legs}
-    outlooks = tuple(
-        _outlook(situation, assembly, part, by_name.get(part.spacecraft)) for part in found.plan.maneuvers
-    )
-    safety_dv_m_s = found.plan.dv_m_s - sum(leg.transfer.sized.dv_m_s for leg in cheapest)
-    return Proposal(
-        request,
-        snapshot,
-        assignment,
-        found.plan,
-        outlooks,
-        found.prediction,
-        found.survey,
-        found.passive,
-        found.verdict,
-        found.idle,
-        safety_dv_m_s if safety_dv_m_s > 1e-9 else 0.0,
-        partial_arming(found.forecast),
-    )
-
-
-def lower_bound_m_s(planner: Planner, leg: Leg) -> float:
-    """No burns within the planner's window make the same change for less."""
-    change = leg.transfer.change
-    return max(0.0, float(planner.bounding_dual(change) @ change)) if leg.transfer.burns else 0.0
-
-
-def _outlook(situation: Situation, assembly: Assembly, part: Maneuver, leg: Leg | None) -> Outlook:
-    member = situation.snapshot.member(part.spacecraft)
-    return Outlook(
-        part.spacecraft,
-        leg.label if leg else "Stays",
-        fuel_left_kg=member.fuel_kg - member.spacecraft.fuel_for(part.dv_m_s, member.fuel_kg),
-        miss_m=leg.transfer.miss_m if leg else 0.0,
-        lower_bound_m_s=lower_bound_m_s(situation.planner, leg) if leg else 0.0,
-        expected_trim_m_s=assembly.expected_trim_m_s(part),
-        goal_path_m=path(situation.window.orbit, np.array(part.goal)),
-    )

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from formation_core.arrays import Array
 from formation_core.astro.elements import Orbit
 from formation_core.astro.linear import without_drift
-from formation_core.errors import InputError, UnreachableError
+from formation_core.errors import InputError
 from formation_core.formation.figures import held_after
 from formation_core.formation.geometry import from_elements
 from formation_core.formation.goals import Goal, Request
@@ -29,9 +30,9 @@ from formation_core.planning.proposal import (
     recommended,
 )
 from formation_core.planning.propose import propose
+from formation_core.planning.refusal import following_advice
 from formation_core.safety.drift import Drift
 from formation_core.safety.remainder import about_reference_of
-from formation_core.safety.verdict import Verdict
 
 
 def recovery_options(
@@ -60,8 +61,7 @@ def time_to_decide(
     snapshot: Snapshot, mishap: Mishap, lead_s: float, progress: Progress = no_progress
 ) -> float:
     """Infinite if carrying on is safe."""
-    period_s = Orbit.of(snapshot.members[snapshot.reference_index].state, snapshot.forces).period_s
-    return latest_decision_s(Ways(snapshot, mishap, lead_s).carry_on(), period_s, lead_s)
+    return latest_decision_s(Ways(snapshot, mishap, lead_s).carry_on(), snapshot.period_s, lead_s)
 
 
 class Ways:
@@ -114,12 +114,7 @@ class Ways:
         tried = []
         for snapshot in self._about_each_reference():
             try:
-                try:
-                    tried.append(self._replanned(snapshot, None, progress))
-                except UnreachableError as error:
-                    if error.window_s is None:
-                        raise
-                    tried.append(self._replanned(snapshot, error.window_s, progress))
+                tried.append(following_advice(partial(self._replanned, snapshot, progress)))
             except InputError as error:
                 tried.append(AbortOption("replan", refusal=str(error)))
             if tried[-1].safe:
@@ -134,9 +129,9 @@ class Ways:
                 members = tuple(replace(member, goal=None) for member in snapshot.members)
                 yield replace(snapshot, hierarchy=handed_to(snapshot.hierarchy, name)[-1][1], members=members)
 
-    def _replanned(self, snapshot: Snapshot, window_s: float | None, progress: Progress) -> AbortOption:
+    def _replanned(self, snapshot: Snapshot, progress: Progress, window_s: float | None) -> AbortOption:
         plan, reference = self._mishap.plan, snapshot.hierarchy.reference
-        period_s = Orbit.of(snapshot.member(reference).state, snapshot.forces).period_s
+        period_s = snapshot.period_s
         window_s = window_s or max(plan.arrival_s - snapshot.t_s, self._lead_s + WINDOW_ORBITS * period_s)
         drift = Drift.of(snapshot, self._obstacles(snapshot), snapshot.t_s + window_s)
         able = {member.name for member in snapshot.members if member.can_maneuver} - {
@@ -185,8 +180,7 @@ def _goals(plan: Plan, reference: str, orbit: Orbit) -> dict[str, Array]:
 def _checked(option: AbortOption, drift: Drift, goals: Mapping[str, Array], now: Snapshot) -> AbortOption:
     assert option.verdict is not None
     check, breach_s = drift.check(goals, now.limits.keep_out_m)
-    checks = option.verdict.checks
-    verdict = Verdict((*checks[:2], check, *checks[2:]))
+    verdict = option.verdict.with_check(check)
     return replace(
         option,
         verdict=verdict,

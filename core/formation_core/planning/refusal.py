@@ -1,9 +1,9 @@
 """Why a goal cannot be reached, and what window would do."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from formation_core.arrays import Array
 from formation_core.astro.linear import transition
@@ -24,6 +24,8 @@ _LIMITS: dict[str, Any] = {
     "max_burn_s": None,
     "thrust_n": None,
 }
+Planned = TypeVar("Planned")
+
 _GROWTH = 1.25
 _MARGIN = 1.05
 
@@ -69,6 +71,16 @@ def refusal(
     )
     error.window_s = window_s
     return error
+
+
+def following_advice(attempt: Callable[[float | None], Planned]) -> Planned:
+    """Tried with no window given, and if that is refused, with the window that the refusal advises."""
+    try:
+        return attempt(None)
+    except UnreachableError as error:
+        if error.window_s is None:
+            raise
+        return attempt(error.window_s)
 
 
 def _binding_limit(planner: Planner, thruster: Thruster, wanted: Array, aim_m: float) -> str:

@@ -10,9 +10,9 @@ from formation_core.errors import InputError, UnreachableError
 from formation_core.formation.by_hand import why_not_retire
 from formation_core.formation.goals import Request
 from formation_core.formation.snapshot import Snapshot
+from formation_core.planning.conclusion import conclude
 from formation_core.planning.legs import plan_legs
 from formation_core.planning.proposal import Assignment, Progress, Proposal, no_progress, part_of
-from formation_core.planning.propose import conclude
 from formation_core.planning.situation import Situation
 from formation_core.safety.departure import (
     DEPARTURE_CHECK,

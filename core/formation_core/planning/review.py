@@ -7,17 +7,16 @@ import numpy as np
 
 from formation_core.arrays import Array, apply
 from formation_core.astro.elements import Orbit
-from formation_core.astro.propagation import propagate
 from formation_core.errors import InputError
 from formation_core.formation.figures import chord_distances
 from formation_core.formation.goals import Request
-from formation_core.formation.plan import Burn, Maneuver, burn_rows
+from formation_core.formation.plan import Burn, Maneuver
 from formation_core.formation.snapshot import Snapshot
+from formation_core.planning.conclusion import conclude
 from formation_core.planning.legs import Leg, plan_legs
 from formation_core.planning.proposal import Offered, Progress, Proposal, no_progress
-from formation_core.planning.propose import conclude
 from formation_core.planning.situation import Situation
-from formation_core.safety.forecast import present_states, surfaces
+from formation_core.safety.forecast import flown_states
 from formation_core.safety.remainder import burns_after
 from formation_core.transfers.planners import Planner
 from formation_core.transfers.shooting import Transfer, correct
@@ -111,14 +110,9 @@ def _loosened(leg: Leg) -> Sized:
 def neighbours(snapshot: Snapshot, parts: Sequence[Maneuver], name: str, end_s: float) -> set[str]:
     """A spacecraft, the cluster reference, its nearest other, and all whose paths come near its own."""
     names, own = snapshot.names, snapshot.names.index(name)
-    orbit = Orbit.of(snapshot.members[snapshot.reference_index].state, snapshot.forces, snapshot.t_s)
+    orbit = Orbit.of(snapshot.reference.state, snapshot.forces, snapshot.t_s)
     times = orbit.sample_times(snapshot.t_s, end_s + orbit.period_s, 48)
-    rows = np.concatenate(
-        [burn_rows(()), *(burn_rows(part.burns, names.index(part.spacecraft)) for part in parts)]
-    )
-    states = propagate(
-        present_states(snapshot), snapshot.t_s, times, snapshot.forces, surfaces(snapshot), rows
-    )
+    states = flown_states(snapshot, parts, times)
     least_m = chord_distances((states - states[:, [own]])[..., :3])[0].min(axis=0)
     near_m = max(_NEAR_KEEP_OUTS * snapshot.limits.keep_out_m + _NEAR_M, float(np.sort(least_m)[1]))
     if snapshot.limits.passive_orbits:  # a stalled spacecraft can drift anywhere

@@ -5,14 +5,13 @@ from typing import get_args
 
 import numpy as np
 
-from formation_core.astro.elements import Orbit
 from formation_core.errors import InputError
 from formation_core.formation.goals import MAX_WINDOW_ORBITS, PlannerName, Request
 from formation_core.formation.snapshot import Snapshot
+from formation_core.planning.conclusion import lower_bound_m_s
 from formation_core.planning.guidance import assign
 from formation_core.planning.legs import plan_legs
 from formation_core.planning.proposal import DurationTrade, PlannerResult, Progress, no_progress, part_of
-from formation_core.planning.propose import lower_bound_m_s
 from formation_core.planning.situation import Situation
 
 
@@ -40,8 +39,7 @@ def compare_planners(
 def trade_duration(snapshot: Snapshot, request: Request, progress: Progress = no_progress) -> DurationTrade:
     """From half an orbit to twice the request's window. Thruster limits count; the keep-out does not."""
     _refuse_without_goals(request)
-    reference = snapshot.members[snapshot.reference_index]
-    period_s = Orbit.of(reference.state, snapshot.forces).period_s
+    period_s = snapshot.period_s
     longest_s = min(max(2 * request.window_s, 6 * period_s), 0.99 * MAX_WINDOW_ORBITS * period_s)
     count = 23 if len(snapshot.members) <= 16 else 9
     windows = np.linspace(min(request.lead_s + period_s / 2, request.window_s), longest_s, count).round()

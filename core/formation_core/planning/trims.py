@@ -39,8 +39,7 @@ def design_trims(
     """`firm` trims spend more to stray less, for a spacecraft that has little room."""
     thruster = voyager.thruster
     craft = thruster.spacecraft
-    share = math.hypot(craft.thrust_sigma, math.radians(craft.pointing_sigma_deg))
-    largest_error = share * max((burn.dv_m_s for burn in burns), default=0.0)
+    largest_error = craft.burn_sigma * max((burn.dv_m_s for burn in burns), default=0.0)
     largest = max(_LARGEST_SIGMAS * (largest_error + 0.01 * craft.gps_sigma_m), 1.1 * thruster.least_dv)
     slots = _book(thruster, window, burns, largest)
     if not slots:

@@ -13,9 +13,9 @@ from formation_core.astro.linear import position_response
 from formation_core.astro.propagation import propagate
 from formation_core.astro.relative import state_eci_to_roe
 from formation_core.formation.figures import chord_distances
-from formation_core.formation.plan import Plan, burn_rows
+from formation_core.formation.plan import Plan
 from formation_core.formation.snapshot import Snapshot
-from formation_core.safety.forecast import present_states, surfaces
+from formation_core.safety.forecast import flown_states, surfaces
 from formation_core.safety.risk import ASSURANCE_SIGMAS
 from formation_core.safety.verdict import Check
 
@@ -97,8 +97,7 @@ def departure_check(snapshot: Snapshot, plan: Plan, name: str, band: Band, horiz
     """From the plan's arrival, while the cluster stays in its band."""
     part, place, keep_out_m = plan.maneuver(name), snapshot.names.index(name), snapshot.limits.keep_out_m
     assert part is not None
-    flight = snapshot.forces, surfaces(snapshot), burn_rows(part.burns, place)
-    (arrived,) = propagate(present_states(snapshot), snapshot.t_s, [plan.arrival_s], *flight)
+    (arrived,) = flown_states(snapshot, [part], [plan.arrival_s])
     times_s = plan.arrival_s + horizon_s * np.linspace(0, 1, _SAMPLES) ** 2
     cases = drag_cases(snapshot, name, arrived[[snapshot.reference_index, place]], plan.arrival_s, times_s)
     days, sense = f"{horizon_s / DAY_S:g} days", 1 if cases[0, 0, 1] > band.ahead_m else -1
@@ -130,12 +129,11 @@ def _filled_in(cases: Array) -> Array:
 
 def drift_doubt_m_s(snapshot: Snapshot, name: str, dv_m_s: float) -> float:
     """How fast the errors of navigation and of untrimmed burns may move it along the track."""
-    member, reference = snapshot.member(name), snapshot.members[snapshot.reference_index]
+    member, reference = snapshot.member(name), snapshot.reference
     orbit, craft = Orbit.of(reference.state, snapshot.forces), member.spacecraft
-    share = math.hypot(craft.thrust_sigma, math.radians(craft.pointing_sigma_deg))
     known = np.diag(member.covariance + reference.covariance)
     perigee_rate = orbit.n / ((1 - orbit.e) ** 1.5 * math.sqrt(1 + orbit.e))
-    variance = (share * dv_m_s) ** 2 + known[3:].sum() + perigee_rate**2 * known[:3].sum()
+    variance = (craft.burn_sigma * dv_m_s) ** 2 + known[3:].sum() + perigee_rate**2 * known[:3].sum()
     fastest = math.sqrt((1 + orbit.e) / (1 - orbit.e))
     return 3 * fastest * ASSURANCE_SIGMAS * math.sqrt(variance) * snapshot.world.errors
 

@@ -79,7 +79,7 @@ class ErrorModel:
     frame_left: bool = False
 
     def dispersion(self, member: Member, burns: tuple[Burn, ...], trims: tuple[Trim, ...]) -> Dispersion:
-        craft, errors, reference = member.spacecraft, self.snapshot.world.errors, self._reference
+        craft, errors, reference = member.spacecraft, self.snapshot.world.errors, self.snapshot.reference
         events: list[Burn | Trim] = [*burns, *trims] if errors else []
         events.sort(key=lambda event: event.start_s)
         factors = np.zeros((len(events) + 1, 6, FIRST_SOURCES + 3 * len(events)))
@@ -140,12 +140,12 @@ class ErrorModel:
         """Of the two shared drag sources, in the reference's own path."""
         if terms := self.snapshot.ground_only:
             return np.array([0.0, terms.unmodelled_m_s2])
-        craft = self._reference.spacecraft
+        craft = self.snapshot.reference.spacecraft
         shares = np.array([self.snapshot.world.density_sigma, craft.drag_sigma])
-        return np.asarray(shares * craft.surface(self._reference.fuel_kg)[0])
+        return np.asarray(shares * craft.surface(self.snapshot.reference.fuel_kg)[0])
 
     def _drag_sigmas(self, member: Member) -> Array:
-        own, theirs = (one.spacecraft.surface(one.fuel_kg)[0] for one in (member, self._reference))
+        own, theirs = (one.spacecraft.surface(one.fuel_kg)[0] for one in (member, self.snapshot.reference))
         shared = np.zeros(2) if self.frame_left else self.reference_drag_sigmas
         if terms := self.snapshot.ground_only:
             # The whole difference in drag is missing from the prediction, so it counts as one sigma.
@@ -160,18 +160,14 @@ class ErrorModel:
         times_s, effect = self._drag_table
         return float(-effect[-1, 0] * self.window.orbit.n / (2 * (times_s[-1] - times_s[0])))
 
-    @property
-    def _reference(self) -> Member:
-        return self.snapshot.members[self.snapshot.reference_index]
-
     @cached_property
     def _reference_factor(self) -> Array:
-        return self._navigation_factor(self._reference)
+        return self._navigation_factor(self.snapshot.reference)
 
     @cached_property
     def _drag_table(self) -> tuple[Array, Array]:
         reference, orbit, forces = (
-            self._reference,
+            self.snapshot.reference,
             self.window.orbit,
             replace(self.snapshot.forces, drag=True),
         )
@@ -205,4 +201,6 @@ class ErrorModel:
             ),
             key=np.trace,
         )
-        return square_root(own + expected_covariance(self._reference.spacecraft.gps_sigma_m, rate_rad_s))
+        return square_root(
+            own + expected_covariance(self.snapshot.reference.spacecraft.gps_sigma_m, rate_rad_s)
+        )

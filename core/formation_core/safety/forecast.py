@@ -1,10 +1,12 @@
 """A plan flown forward from the cluster's estimates: nonlinear paths, and linear errors about them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline
 
 from formation_core.arrays import Array
@@ -12,7 +14,7 @@ from formation_core.astro.elements import Orbit
 from formation_core.astro.hill import state_eci_to_curvilinear, state_eci_to_hill
 from formation_core.astro.linear import position_response, roe_to_hill, transition
 from formation_core.astro.propagation import propagate
-from formation_core.formation.plan import Maneuver, Plan, burn_rows
+from formation_core.formation.plan import Maneuver, Plan, cluster_burn_rows
 from formation_core.formation.prediction import Prediction
 from formation_core.formation.snapshot import Snapshot
 from formation_core.safety.dispersion import SHARED, Dispersion, ErrorModel
@@ -36,6 +38,14 @@ def present_states(snapshot: Snapshot) -> Array:
     )
 
 
+def flown_states(snapshot: Snapshot, parts: Sequence[Maneuver], times_s: ArrayLike) -> Array:
+    """Everybody's inertial states (time, spacecraft, 6), with these burns flown exactly."""
+    rows = cluster_burn_rows(parts, snapshot.names)
+    return propagate(
+        present_states(snapshot), snapshot.t_s, times_s, snapshot.forces, surfaces(snapshot), rows
+    )
+
+
 def samples_per_orbit(orbit: Orbit) -> float:
     return SAMPLES_PER_ORBIT * (1 + orbit.e)
 
@@ -45,11 +55,9 @@ class Forecast:
 
     def __init__(self, snapshot: Snapshot, plan: Plan) -> None:
         self.snapshot, self.plan = snapshot, plan
-        self.parts = [
-            plan.maneuver(name) or Maneuver(name, (), (0, 0, 0, 0, 0, 0)) for name in snapshot.names
-        ]
+        self.parts = plan.parts(snapshot.names)
         self._start, self._surfaces = present_states(snapshot), surfaces(snapshot)
-        self._rows = np.concatenate([burn_rows(part.burns, index) for index, part in enumerate(self.parts)])
+        self._rows = cluster_burn_rows(self.parts, snapshot.names)
         own = [snapshot.reference_index]
         arrival = propagate(
             self._start[own], snapshot.t_s, [plan.arrival_s], snapshot.forces, self._surfaces[own]

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from formation_core.astro.elements import Orbit
 from formation_core.formation.figures import chord_distances
 from formation_core.formation.plan import Plan
 from formation_core.formation.snapshot import Snapshot
@@ -24,8 +23,7 @@ def watch(
     """Keeping is not counted on. Raises ArithmeticError where nothing can be predicted."""
     progress(0.0, "Watching the cluster")
     snapshot = about_reference_of(plan, snapshot)
-    reference, limits = snapshot.members[snapshot.reference_index], snapshot.limits
-    until_s = snapshot.t_s + _AHEAD_ORBITS * Orbit.of(reference.state, snapshot.forces).period_s
+    limits, until_s = snapshot.limits, snapshot.t_s + _AHEAD_ORBITS * snapshot.period_s
     left = remainder(snapshot, plan) if plan else coasting(snapshot, until_s)
     ahead = Plan(left.made_s, max(left.arrival_s, until_s), left.reference, left.maneuvers)
     forecast = Forecast(snapshot, ahead)

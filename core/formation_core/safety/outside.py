@@ -12,19 +12,18 @@ import numpy as np
 from formation_core.arrays import Array, cross, norm
 from formation_core.astro.elements import Orbit
 from formation_core.astro.linear import roe_to_hill, transition
-from formation_core.astro.propagation import propagate
 from formation_core.astro.relative import state_eci_to_roe, state_roe_to_eci
 from formation_core.errors import InputError
 from formation_core.formation.cluster_move import ClusterMove, Party
 from formation_core.formation.figures import held_after
 from formation_core.formation.goals import MAX_WINDOW_ORBITS
-from formation_core.formation.plan import Maneuver, Plan, burn_rows
+from formation_core.formation.plan import Plan
 from formation_core.formation.snapshot import Snapshot
 from formation_core.safety.conjunction.analysis import Analysis, analyse
 from formation_core.safety.conjunction.encounter import Body, Encounter
 from formation_core.safety.conjunction.plane import encounter_plane
 from formation_core.safety.dispersion import DRAG, Dispersion, ErrorModel
-from formation_core.safety.forecast import present_states, surfaces
+from formation_core.safety.forecast import flown_states
 from formation_core.safety.outside_risk import (
     OUTSIDE_CHECK,
     Exposure,
@@ -53,17 +52,13 @@ class Outside:
         if move.conjunction is None or move.hbr_m is None:
             raise InputError(f"the message {move.cdm} has not been read")
         self._snapshot, self._radius_m, self.limit = snapshot, move.hbr_m, move.pc_limit
-        self.tca_s, self._start, self._surfaces = (
-            move.conjunction.tca_s,
-            present_states(snapshot),
-            surfaces(snapshot),
-        )
+        self.tca_s = move.conjunction.tca_s
         self._first, self._second = _body(move.conjunction.first), _body(move.conjunction.second)
         self._member = first_member(move, snapshot.names)
         own, ahead_s = snapshot.reference_index, self.tca_s - snapshot.t_s
         if ahead_s <= 0:
             raise InputError(f"the closest approach passed {-ahead_s:.0f} s ago")
-        if ahead_s > MAX_WINDOW_ORBITS * Orbit.of(self._start[own], snapshot.forces).period_s:
+        if ahead_s > MAX_WINDOW_ORBITS * snapshot.period_s:
             raise InputError(f"the closest approach is more than {MAX_WINDOW_ORBITS} orbits away")
         self._coasting = coasting(snapshot, snapshot.t_s)
         states = self._states(self._coasting)
@@ -91,7 +86,7 @@ class Outside:
         snapshot, states = self._snapshot, self._states(plan)
         window, own = Window(self.orbit, snapshot.t_s, self.tca_s), snapshot.reference_index
         errors = ErrorModel(snapshot, window, self.tca_s, frame_left=plan.origin is not None)
-        parts = [plan.maneuver(name) or Maneuver(name, (), (0, 0, 0, 0, 0, 0)) for name in snapshot.names]
+        parts = plan.parts(snapshot.names)
         spreads = [
             self._spread(errors.dispersion(member, part.burns, part.trims), plan)
             for member, part in zip(snapshot.members, parts, strict=True)
@@ -130,11 +125,7 @@ class Outside:
         return tuple(map(worst, self._snapshot.names))
 
     def _states(self, plan: Plan) -> Array:
-        snapshot = self._snapshot
-        rows = [burn_rows(part.burns, snapshot.names.index(part.spacecraft)) for part in plan.maneuvers]
-        burns = np.concatenate([burn_rows(()), *rows])
-        flown = propagate(self._start, snapshot.t_s, [self.tca_s], snapshot.forces, self._surfaces, burns)
-        return np.asarray(flown[0])
+        return np.asarray(flown_states(self._snapshot, plan.maneuvers, [self.tca_s])[0])
 
     def _spread(self, dispersion: Dispersion, plan: Plan) -> Array:
         factor = dispersion.at(np.array([self.tca_s]))[0]

@@ -99,7 +99,8 @@ def _able(plan: Plan, now: Snapshot) -> Check:
     if unable:
         return Check("Able to maneuver", "no-go", f"{', '.join(unable)} cannot maneuver.")
     if dodging := [each.name for each in now.members if each.dodging and not plan.maneuver(each.name)]:
-        detail = f"{', '.join(dodging)} is in the middle of a dodge, which this plan does not allow for."
+        who = f"{', '.join(dodging)} {'are' if len(dodging) > 1 else 'is'}"
+        detail = f"{who} in the middle of a dodge, which this plan does not allow for."
         return Check("Able to maneuver", "no-go", detail)
     return Check("Able to maneuver", "go", "Every spacecraft that burns reports that it can.")
 

@@ -15,7 +15,7 @@ from formation_core.astro.propagation import propagate
 from formation_core.errors import InputError
 from formation_core.formation.cluster_move import Conjunction, Party
 from formation_core.formation.goals import MAX_WINDOW_ORBITS
-from formation_core.formation.plan import Maneuver, Plan, burn_rows
+from formation_core.formation.plan import Plan, burn_rows, cluster_burn_rows
 from formation_core.formation.snapshot import Snapshot
 from formation_core.safety.conjunction.analysis import analyse
 from formation_core.safety.conjunction.encounter import Body, Encounter
@@ -84,8 +84,8 @@ class _Cluster:
         if until_s - snapshot.t_s > MAX_WINDOW_ORBITS * self.orbit.period_s:
             longest_h = MAX_WINDOW_ORBITS * self.orbit.period_s / 3600
             raise InputError(f"a screening spans at most {MAX_WINDOW_ORBITS} orbits ({longest_h:.0f} h)")
-        self._parts = [plan.maneuver(name) or Maneuver(name, (), (0,) * 6) for name in snapshot.names]
-        self._rows = np.concatenate([burn_rows(part.burns, index) for index, part in enumerate(self._parts)])
+        self._parts = plan.parts(snapshot.names)
+        self._rows = cluster_burn_rows(self._parts, snapshot.names)
         # About a point that no drag disturbs, since an outside object shares none of the cluster's errors.
         self._errors = ErrorModel(
             snapshot, Window(self.orbit, snapshot.t_s, until_s), until_s, frame_left=True

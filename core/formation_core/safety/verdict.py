@@ -17,6 +17,10 @@ class Check:
 class Verdict:
     checks: tuple[Check, ...]
 
+    def with_check(self, check: Check) -> "Verdict":
+        """Listed after separation and probability."""
+        return Verdict((*self.checks[:2], check, *self.checks[2:]))
+
     @property
     def go(self) -> bool:
         return all(check.outcome != "no-go" for check in self.checks)

@@ -1,6 +1,6 @@
 """What a scenario has the operator do at a set time, other than reconfigure.
 
-A new kind needs a row in ACTION_KINDS, and a handler in the station's `ops.actions`.
+A new kind needs a row in ACTION_KINDS, and a handler in the station's `ops/rehearsal/actions.py`.
 """
 
 from dataclasses import dataclass

@@ -59,7 +59,7 @@ class Cues:
 
 
 def _burn_s(plan: _Plan, when: Trigger) -> list[float]:
-    """None where the plan has no such burn, or was aborted before it."""
+    """Empty where the plan has no such burn, or was aborted before it."""
     parts = ((name, times_s) for name, times_s in plan.burns_s.items() if when.spacecraft in (None, name))
     burns = sorted((t_s, name) for name, times_s in parts for t_s in times_s)
     chosen = burns[-1:] if when.event == "last-burn" else burns[(when.number or 1) - 1 :][:1]

@@ -1,7 +1,7 @@
 """A scenario, as its file states it. `setup` turns it into states."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -24,11 +24,12 @@ from formation_core.formation.ground_stations import GroundStations
 from formation_core.formation.settings import Avoidance, Keeping, SafetyLimits, World
 from formation_core.formation.spacecraft import Share, Spacecraft
 from formation_core.formation.teams import Hierarchy, Team
-from formation_core.formation.trajectories import AnyTrajectory, Trajectory
+from formation_core.formation.trajectories import AnyTrajectory
 from formation_core.scenario.actions import Action, Reason
 from formation_core.scenario.campaign import Campaign
+from formation_core.scenario.consistency import check_consistency
 from formation_core.scenario.criteria import Criteria
-from formation_core.scenario.problems import KeyPath, ScenarioError, blamed_on
+from formation_core.scenario.problems import ScenarioError, blamed_on
 from formation_core.scenario.starts import AnyStart, ReferenceOrbit
 from formation_core.scenario.triggers import GROUND_ALARM, Timed
 from formation_core.scenario.truth import TrueSpacecraft, TrueWorld
@@ -191,124 +192,8 @@ class Scenario(Entry):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self._check_spacecraft()
-        self._check_teams()
-        self._check_ground_stations()
-        self._check_commands()
-        self._check_actions()
-        names = self.names
-        for path, name in (*self._mentions(), *self._awaited()):
-            if name not in names:
-                known = ", ".join(names[:12]) + ("…" if len(names) > 12 else "")
-                raise ScenarioError(path, f"there is no spacecraft named {name!r}; there are {known}")
+        check_consistency(self)
         return self
-
-    def _check_spacecraft(self) -> None:
-        reference = self.spacecraft[0]
-        for key, path in (("start", reference.start), ("hold", reference.hold)):
-            if isinstance(path, Trajectory) and path != type(path)():
-                raise ScenarioError(
-                    ("spacecraft", 0, key),
-                    "the first spacecraft is the cluster reference, so it cannot be offset from it",
-                )
-        for index, craft in enumerate(self.spacecraft[1:], start=1):
-            if craft.name in self.names[:index]:
-                raise ScenarioError(
-                    ("spacecraft", index, "name"), f"duplicate name: two spacecraft are named {craft.name!r}"
-                )
-            if craft.start is None and self.safety.keep_out_m > 0:
-                raise ScenarioError(
-                    ("spacecraft", index, "start"),
-                    f"is missing, so {craft.name!r} would sit on the reference",
-                )
-
-    def _check_teams(self) -> None:
-        with blamed_on(("teams",)):
-            root = self.hierarchy.reference
-        if root != self.names[0]:
-            raise ScenarioError(
-                ("teams",), f"their root is {root!r}, but must be the first spacecraft, {self.names[0]!r}"
-            )
-        if self.keeping.team is not None:
-            with blamed_on(("keeping", "team")):
-                self.hierarchy.team(self.keeping.team)
-
-    def _check_ground_stations(self) -> None:
-        names = [station.name for station in self.ground_stations]
-        for index, name in enumerate(names):
-            if name in names[:index]:
-                raise ScenarioError(
-                    ("ground_stations", index, "name"), f"duplicate name: two stations are named {name!r}"
-                )
-
-    def _check_commands(self) -> None:
-        hierarchy, latest_s = self.hierarchy, 0.0
-        for index, command in enumerate(self.commands):
-            if command.at_s > self.duration_s:
-                raise ScenarioError(
-                    ("commands", index, "at_s"),
-                    f"{command.at_s:g} s is after the scenario's end, duration_s = {self.duration_s:g}",
-                )
-            if command.when is None:
-                if command.at_s < latest_s:
-                    raise ScenarioError(("commands", index, "at_s"), "is earlier than the command above it")
-                latest_s = command.at_s
-            if command.team is not None and not self._teams_changed_by(command):
-                with blamed_on(("commands", index, "team")):
-                    hierarchy.team(command.team)
-
-    def _check_actions(self) -> None:
-        for index, action in enumerate(self.actions):
-            if action.at_s > self.duration_s:
-                raise ScenarioError(
-                    ("actions", index, "at_s"),
-                    f"{action.at_s:g} s is after the scenario's end, duration_s = {self.duration_s:g}",
-                )
-            if action.team is not None and not self._teams_changed_by(action):
-                with blamed_on(("actions", index, "team")):
-                    self.hierarchy.team(action.team)
-            if action.teams:
-                with blamed_on(("actions", index, "teams")):
-                    Hierarchy.checked(action.teams, self.names, action.free or ())
-
-    def _teams_changed_by(self, timed: Timed) -> bool:
-        """The names of teams that the cluster forms are known only in flight."""
-        t_s = math.inf if timed.when else timed.at_s
-        return any(action.kind in ("form-teams", "teams") and action.at_s <= t_s for action in self.actions)
-
-    def _awaited(self) -> Iterator[tuple[KeyPath, str]]:
-        """Every spacecraft whose burn or alarm something waits for."""
-        for table in ("commands", "actions", "faults"):
-            for index, timed in enumerate(getattr(self, table)):
-                if timed.when and timed.when.spacecraft:
-                    yield (table, index, "when", "spacecraft"), timed.when.spacecraft
-
-    def _commanded(self) -> Iterator[tuple[KeyPath, str]]:
-        for index, command in enumerate(self.commands):
-            for number, goal in enumerate(command.goals):
-                if goal.spacecraft:
-                    yield ("commands", index, "goals", number, "spacecraft"), goal.spacecraft
-                for name in goal.only or ():
-                    yield ("commands", index, "goals", number, "only"), name
-            for number, burn in enumerate(command.burns):
-                yield ("commands", index, "burns", number, "spacecraft"), burn.spacecraft
-            for name in command.stay:
-                yield ("commands", index, "stay"), name
-            if command.retire:
-                yield ("commands", index, "retire", "spacecraft"), command.retire.spacecraft
-
-    def _mentions(self) -> Iterator[tuple[KeyPath, str]]:
-        """Every spacecraft name that a command, an action or a fault uses."""
-        yield from self._commanded()
-        for index, action in enumerate(self.actions):
-            if action.spacecraft:
-                yield ("actions", index, "spacecraft"), action.spacecraft
-            for name in action.only or ():
-                yield ("actions", index, "only"), name
-        for index, fault in enumerate(self.faults):
-            yield ("faults", index, "spacecraft"), fault.spacecraft
-            for name in fault.others:
-                yield ("faults", index, "others"), name
 
 
 def _merge_defaults(given: Mapping[str, Any]) -> Mapping[str, Any]:

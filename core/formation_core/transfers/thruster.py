@@ -12,7 +12,7 @@ from formation_core.formation.spacecraft import Spacecraft
 from formation_core.transfers.window import Window
 
 # A burn points one way, so one that spans more of the orbit than this wastes over 2% and is split.
-_LONGEST_ARC_RAD = 0.7
+LONGEST_ARC_RAD = 0.7
 # Without a pause, two burns of the longest length would be one that is too long.
 _PAUSE_S = 30.0
 _ROUNDING_S = 1e-4
@@ -52,10 +52,10 @@ class Thruster:
         orbit = window.orbit
         if math.isinf(self.acceleration):
             return np.full(np.shape(start_s), SHORTEST_BURN_S)
-        limit_s = min(self.spacecraft.max_burn_s or math.inf, _LONGEST_ARC_RAD / orbit.n)
+        limit_s = min(self.spacecraft.max_burn_s or math.inf, LONGEST_ARC_RAD / orbit.n)
         lengths = limit_s * np.geomspace(1e-3, 1, 40 if orbit.e > 0.02 else 2)
         arcs = orbit.true_anomaly_at(start_s[..., None] + lengths) - orbit.true_anomaly_at(start_s)[..., None]
-        return np.asarray(np.where(arcs <= 1.05 * _LONGEST_ARC_RAD, lengths, lengths[0]).max(axis=-1))
+        return np.asarray(np.where(arcs <= 1.05 * LONGEST_ARC_RAD, lengths, lengths[0]).max(axis=-1))
 
     def room_for(self, dv_m_s: float) -> float:
         return max(SHORTEST_BURN_S, max(dv_m_s, 1.05 * self.least_dv) / self.acceleration)

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from formation_core.arrays import unit
 from formation_core.astro.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS
 from formation_core.formation.spacecraft import Spacecraft
-from formation_core.planning.attitude import burn_attitude, tracker_margins_deg
+from formation_core.planning.attitude import burn_attitude
 
 MOON_DISTANCE = 3.84e8
 STEP_DEG = 0.02
@@ -89,14 +89,6 @@ def test_a_spinner_has_the_worst_margin_of_any_roll_and_its_axis_in_celestial_an
         ra, dec = np.radians([attitude.right_ascension_deg, attitude.declination_deg])
         axis = [np.cos(dec) * np.cos(ra), np.cos(dec) * np.sin(ra), np.sin(dec)]
         assert axis == pytest.approx(unit(case[2]))
-
-
-@pytest.mark.parametrize("stabilization", ["three-axis", "spinner"])
-def test_many_margins_at_once_equal_those_of_single_burns(stabilization):
-    craft = Spacecraft(name="A", sun_exclusion_deg=40, earth_exclusion_deg=25, stabilization=stabilization)
-    burns = [random_case(seed)[1:] for seed in range(20)]
-    margins = tracker_margins_deg(craft, *(np.vstack(column) for column in zip(*burns, strict=True)))
-    assert margins == pytest.approx([burn_attitude(craft, *burn).tracker_margin_deg for burn in burns])
 
 
 def test_the_greatest_average_angle_can_stare_at_the_sun():

@@ -15,12 +15,10 @@ from formation_core.control.laws.tuning import perigee_rate
 from formation_core.formation.figures import held_after
 from formation_core.formation.laws import FourImpulse, TwoImpulse
 from formation_core.formation.plan import Burn
-from formation_core.transfers.thruster import Agenda, Slot, Thruster
+from formation_core.transfers.thruster import LONGEST_ARC_RAD, Agenda, Slot, Thruster
 
 # After a burn, navigation needs this long to find the velocity again.
 _REST_S = 450.0
-# A burn points one way, so it spans no more of the orbit than this.
-_LONGEST_ARC_RAD = 0.7
 # Two burns this close are flown as one, which costs less than their sum.
 _TOGETHER_RAD = 0.1
 _SPARE_ROOM = 0.3  # of the largest burn
@@ -82,7 +80,7 @@ class Targeting(Law[Settings]):
         sizes += _SPARE_ROOM * sizes.max()  # a burn that is moved changes the others
         agenda = Agenda(thruster, from_s, math.inf)
         for time_s, size, anomaly in zip(times_s, sizes, orbit.true_anomaly_at(times_s), strict=True):
-            arc_s = _LONGEST_ARC_RAD * orbit.eta**3 / (orbit.n * (1 + orbit.e * math.cos(anomaly)) ** 2)
+            arc_s = LONGEST_ARC_RAD * orbit.eta**3 / (orbit.n * (1 + orbit.e * math.cos(anomaly)) ** 2)
             longest_s = min(max(arc_s, thruster.room_for(0)), self.spacecraft.max_burn_s or math.inf)
             agenda.book(time_s, min(thruster.room_for(size), longest_s))
         slots = agenda.slots

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formation_core.arrays import Array, cross, dot, norm, unit
+from formation_core.arrays import Array, dot, norm
 from formation_core.astro.constants import EARTH_RADIUS, MU
+from formation_core.astro.elements import osculating_eccentricity
+from formation_core.astro.hill import hill_axes
 from formation_core.errors import InputError
 
 LEAST_RADIUS_M, MOST_RADIUS_M = 1e-3, 1e4
@@ -28,19 +30,17 @@ class Body:
     covariance_rtn: Array
 
     def __post_init__(self) -> None:
-        position, velocity = self.state[:3], self.state[3:]
-        distance = float(norm(position))
+        distance = float(norm(self.state[:3]))
         if not _LEAST_DISTANCE_M < distance < _MOST_DISTANCE_M:
             raise InputError(f"is {distance / 1e3:.6g} km from the Earth's centre, which is no Earth orbit")
-        eccentricity = float(norm(cross(velocity, cross(position, velocity)) / MU - position / distance))
+        eccentricity = float(osculating_eccentricity(self.state))
         if not eccentricity < MOST_ECCENTRICITY:
             raise InputError(f"has an eccentricity of {eccentricity:.4g}; the most is {MOST_ECCENTRICITY}")
 
     @property
     def axes(self) -> Array:
         """R, T and N as rows."""
-        radial, normal = unit(self.state[:3]), unit(cross(self.state[:3], self.state[3:]))
-        return np.array([radial, cross(normal, radial), normal])
+        return hill_axes(self.state)
 
     @property
     def mean_motion(self) -> float:

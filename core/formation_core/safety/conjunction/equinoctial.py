@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from formation_core.arrays import Array, norm
 from formation_core.astro.constants import MU
+from formation_core.astro.mean import eccentric_anomaly
 from formation_core.safety.conjunction.covariance import square_root
 from formation_core.safety.conjunction.encounter import Body
 
@@ -95,13 +96,5 @@ def _states(elements: NDArray[Any], times_s: Array) -> NDArray[Any]:
 
 
 def _eccentric_longitude(longitude: Array, h: Array, k: Array) -> Array:
-    """Kepler's equation by Newton's method, from Danby's start."""
-    eccentricity, perigee = np.hypot(h, k), np.arctan2(h, k)
-    mean = longitude - perigee
-    anomaly = mean + 0.85 * eccentricity * np.sign(np.sin(mean))
-    for _ in range(50):
-        step = (anomaly - eccentricity * np.sin(anomaly) - mean) / (1 - eccentricity * np.cos(anomaly))
-        anomaly = anomaly - step
-        if np.abs(step).max(initial=0) < 1e-8:  # the next would be under 1e-16
-            break
-    return np.asarray(anomaly + perigee)
+    perigee = np.arctan2(h, k)
+    return np.asarray(eccentric_anomaly(longitude - perigee, np.hypot(h, k)) + perigee)

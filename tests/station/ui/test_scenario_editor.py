@@ -62,7 +62,7 @@ def test_an_error_shows_at_its_field_until_it_is_undone(editor, enter):
     editor.outline.setCurrentItem(editor.outline.items["orbit",])
     enter(editor, ("orbit", "a_m"), "7000 km")
     assert editor.document.get(("orbit", "a_m")) == 7_000_000
-    for text, cause in (("round", "Should be a number"), ("0.5", "inside the Earth")):
+    for text, cause in (("round", "is not a number"), ("0.5", "inside the Earth")):
         enter(editor, ("orbit", "e"), text)
         assert cause in editor.form.notes["orbit", "e"].text() and not editor.fly_button.isEnabled()
         editor.show_page(("world",))
@@ -157,6 +157,24 @@ def test_broken_text_is_kept_and_shown_at_its_line(editor):
     editor.show_page(("orbit",))
     editor.problem_button.click()
     assert editor.page == ("text",) and editor.text_page.textCursor().block().text() == "duration_s = 18 000"
+
+
+def test_the_keyboard_alone_adds_a_fault_and_hides_it(editor, qtbot):
+    def press(*keys):
+        for key in keys:
+            qtbot.keyClick(editor.focusWidget(), key)
+
+    with qtbot.waitActive(editor):
+        editor.activateWindow()
+    press(Qt.Key.Key_End, Qt.Key.Key_Up, Qt.Key.Key_Insert)
+    reached = []
+    for _ in editor.form.controls:
+        press(Qt.Key.Key_Tab)
+        reached.append(editor.focusWidget())
+    assert reached == [control.widget for control in editor.form.controls.values()]
+    press(Qt.Key.Key_Space)
+    scenario = editor.document.setup().scenario
+    assert scenario.hide_faults and len(scenario.faults) == 1
 
 
 def test_closing_asks_about_what_is_still_being_typed(editor, enter, answers, save_to):

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from itertools import pairwise
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QDialog,
-    QFileDialog,
     QHBoxLayout,
-    QMessageBox,
     QPushButton,
     QStackedWidget,
     QVBoxLayout,
@@ -18,35 +16,27 @@ from PySide6.QtWidgets import (
 )
 
 from formation_core.errors import InputError
-from formation_core.formation.ground_stations import GroundStation
 from formation_core.scenario.problems import KeyPath
 from formation_station.files.scenarios import timeline as scenario_timeline
 from formation_station.files.scenarios.blanks import blank
 from formation_station.files.scenarios.document import LISTS, ScenarioDocument
 from formation_station.files.scenarios.timeline import Mark
-from formation_station.ui.editor import pages, scripted_pages
+from formation_station.ui.editor.contents import rows_of
 from formation_station.ui.editor.form import PageForm
 from formation_station.ui.editor.generate_dialog import GenerateDialog
 from formation_station.ui.editor.outline import TEXT, Outline, page_of
 from formation_station.ui.editor.picture import Picture
-from formation_station.ui.editor.rows import Row, fields
+from formation_station.ui.editor.questions import Answer, about_unsaved_changes, where_to_save
 from formation_station.ui.editor.spacecraft_table import spacecraft_table
 from formation_station.ui.editor.text_page import TextPage
 from formation_station.ui.editor.timeline import Timeline, when_text
 from formation_station.ui.editor.wording import NOUNS, SECTIONS
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.focus import in_reading_order, is_tab_stop
 from formation_station.ui.widgets.formats import counted
 from formation_station.ui.widgets.placing import place_in_the_middle
-from formation_station.ui.widgets.text import ElidedLabel, confirm, set_style, set_tooltip
+from formation_station.ui.widgets.text import ElidedLabel, set_style, set_tooltip
 
-_ENTRY_ROWS = {
-    "spacecraft": lambda document, path: pages.spacecraft_rows(document, path[1]),
-    "teams": pages.team_rows,
-    "ground_stations": lambda document, path: fields(document, path, GroundStation),
-    "commands": scripted_pages.command_rows,
-    "actions": scripted_pages.action_rows,
-    "faults": scripted_pages.fault_rows,
-}
 _NOT_TOML = "The text is not valid TOML. Mend it first."
 
 
@@ -74,10 +64,17 @@ class ScenarioEditor(QDialog):
         self.save_button = self._button("Save", "content-save-outline", self.save, "Ctrl+S")
         self.save_as_button = self._button("Save as…", "", partial(self.save, ask=True), "Ctrl+Shift+S")
         self.fly_button = self._button("Fly it", "play", self._fly, "Ctrl+Return", "primary")
-        self.add_button = self._button("Add", "plus", lambda: self.add(str(self.page[0])))
+        self.add_button = self._button("Add", "plus", self._add_here, "Ins")
         self.copy_button = self._button("Duplicate", "content-copy", self._duplicate)
         self.remove_button = self._button("Remove", "delete-outline", self._remove)
         self.problem_button = self._button("Show me", "", self.show_problem, role="flat")
+        for each, tip in (
+            (self.save_button, "Write it to its file (Ctrl+S)"),
+            (self.save_as_button, "Write it to another file (Ctrl+Shift+S)"),
+            (self.add_button, "Add one to this list (Insert)"),
+            (self.remove_button, "Remove it from the scenario (Delete, in the list or the timeline)"),
+        ):
+            set_tooltip(each, tip)
         self._lay_out()
         self._connect()
         place_in_the_middle(self, QSize(1300, 700))
@@ -140,6 +137,7 @@ class ScenarioEditor(QDialog):
         """In place of the present one: ask `may_drop` first."""
         self.document, self.page = document, ()
         self.picture.forget()
+        self.outline.setFocus()
         self.present()
 
     def present(self) -> None:
@@ -180,22 +178,9 @@ class ScenarioEditor(QDialog):
 
     def save(self, *, ask: bool = False) -> bool:
         """A scenario that has problems is saved too, so that no work is lost."""
-        document, path = self.document, self.document.path
-        if ask or path is None:
-            name = "".join(
-                c if c.isalnum() else "-" for c in str(document.get(("name",), "scenario")).lower()
-            )
-            offered = str(path or (document.folder or Path.home()) / f"{name[:60]}.toml")
-            chosen, _ = QFileDialog.getSaveFileName(self, "Save the scenario", offered, "Scenarios (*.toml)")
-            if not chosen:
-                return False
-            path = Path(chosen)
-            if not path.suffix and not path.exists() and not path.with_suffix(".toml").exists():
-                path = path.with_suffix(".toml")
-        elif document.changed_on_disk:
-            question = f"{path.name} has been changed by another program since it was opened here."
-            if not confirm(self, "Replace the file?", question, "Replace it"):
-                return False
+        document = self.document
+        if (path := where_to_save(self, document, ask=ask)) is None:
+            return False
         self.change(partial(document.save, path))
         done = document.path == path.absolute() and not document.modified
         if done:
@@ -207,16 +192,11 @@ class ScenarioEditor(QDialog):
         self.commit()
         if not self.document.modified:
             return True
-        choices, text = (
-            QMessageBox.StandardButton,
-            "The scenario in the editor has changes that are not saved.",
-        )
-        offered = choices.Save | choices.Discard | choices.Cancel
-        answer = QMessageBox.question(self, "Save the scenario?", text, offered, choices.Save)
-        if answer == choices.Discard:
+        answer = about_unsaved_changes(self)
+        if answer == Answer.Discard:
             self.document = ScenarioDocument()
             self.hide()
-        return answer == choices.Discard or (answer == choices.Save and self.save())
+        return answer == Answer.Discard or (answer == Answer.Save and self.save())
 
     def refresh(self) -> None:
         document = self.document
@@ -233,15 +213,9 @@ class ScenarioEditor(QDialog):
         self.text_page.show_text(document.text)
         self._pages.setCurrentWidget(self.text_page if page == TEXT else self.form)
         own = [problem for problem in document.problems if page_of(problem) in (page, page[:1])]
-        self.form.show_rows(page, self._rows(), own)
+        self.form.show_rows(page, rows_of(document, page), own)
         self._show_heading(next((mark for mark in marks if (mark.table, mark.index) == page), None))
         self._show_state()
-
-    def _rows(self) -> list[Row]:
-        table = str(self.page[0]) if self.page else ""
-        if len(self.page) == 2:
-            return _ENTRY_ROWS[table](self.document, self.page)
-        return [] if table in (*LISTS, "text") else pages.settings_rows(self.document, table)
 
     def _show_heading(self, mark: Mark | None) -> None:
         table = str(self.page[0]) if self.page else ""
@@ -302,6 +276,10 @@ class ScenarioEditor(QDialog):
     def _shift(self, mark: Mark, by_s: float) -> None:
         self._go_to(mark.table, partial(scenario_timeline.shift, self.document, mark, by_s))
 
+    def _add_here(self) -> None:
+        if self.page and self.page[0] in LISTS:
+            self.add(str(self.page[0]))
+
     def _duplicate(self) -> None:
         table = str(self.page[0])
         self._go_to(table, partial(self.document.add, table, self.document.get(self.page)))
@@ -320,6 +298,12 @@ class ScenarioEditor(QDialog):
             self.show_problem()
         else:
             self.fly_wanted.emit(self.document.setup())
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """A page's fields are built last, and Tab would otherwise reach them last."""
+        for before, after in pairwise(filter(is_tab_stop, in_reading_order(self))):
+            self.setTabOrder(before, after)
+        return super().focusNextPrevChild(forward)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Escape and Return do not close it, as they would a dialog."""

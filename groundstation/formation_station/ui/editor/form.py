@@ -12,6 +12,7 @@ from formation_core.scenario.problems import KeyPath, ScenarioError
 from formation_station.ui.editor.fields import Control, control_for
 from formation_station.ui.editor.rows import Field, Heading, Row
 from formation_station.ui.widgets.controls import button
+from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, set_style, set_tooltip
 
 LABEL_PIXELS, FIELD_PIXELS, GAP_PIXELS, ROW_PIXELS = 152, 190, 20, 26
@@ -23,6 +24,7 @@ class PageForm(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(2 * (LABEL_PIXELS + FIELD_PIXELS) + 70)
         self._rows: Sequence[Row] = ()
         self._page: KeyPath | None = None
@@ -44,7 +46,9 @@ class PageForm(QScrollArea):
         for row in rows:
             if isinstance(row, Field):
                 self.controls[row.path].show(row)
-                set_style(self.controls[row.path].widget, "invalid", row.path in causes)
+                set_style(widget := self.controls[row.path].widget, "invalid", row.path in causes)
+                if isinstance(widget, NumberField) and widget.error and row.path in causes:
+                    causes[row.path] = [widget.error]  # it names the units that would do
         for path, note in self.notes.items():
             note.setText("\n".join(causes.get(path, ())))
             note.setVisible(path in causes)

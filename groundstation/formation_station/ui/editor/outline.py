@@ -35,6 +35,7 @@ class Outline(QTreeWidget):
         self.setIndentation(16)
         self.setAccessibleName("Parts of the scenario")
         self.setFixedWidth(215)
+        self.ensurePolished()  # else the rows change their height when the first list opens
         self.items: dict[KeyPath, QTreeWidgetItem] = {}
         for key, (title, tip) in SECTIONS.items():
             item = self.items[(key,) if key else ()] = QTreeWidgetItem(self, [title])

@@ -8,13 +8,14 @@ from formation_core.formation.by_hand import HandBurn, Retirement
 from formation_core.formation.goals import Envelope, Formation, Goal
 from formation_core.formation.named import CATALOGUE
 from formation_core.scenario.actions import ACTION_KINDS, Action
-from formation_core.scenario.model import FAULT_KINDS, Command, Fault
+from formation_core.scenario.model import FAULT_KINDS, Command, Fault, Scenario
 from formation_core.scenario.problems import KeyPath
 from formation_core.scenario.triggers import BURN_EVENTS, Timed, Trigger
 from formation_station.files.scenarios.blanks import action_of_kind, blank
 from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.ui.editor.pages import table_rows, team_rows, trajectory_rows
 from formation_station.ui.editor.rows import Field, Heading, Row, fields, options_of, switch
+from formation_station.ui.simulator.fault_dialog import fault_title
 
 _EVENTS = (
     ("At a time", None),
@@ -114,12 +115,16 @@ def fault_rows(document: ScenarioDocument, path: KeyPath) -> list[Row]:
                 document.put((*path, key), None)
 
     name = str(document.get((*path, "kind")))
-    tip = "\n".join(f"{key}: {meaning}" for key, meaning in FAULT_KINDS.items())
+    tip = "\n".join(f"{fault_title(key)}: {meaning}" for key, meaning in FAULT_KINDS.items())
+    kinds = tuple((fault_title(key), key) for key in FAULT_KINDS)
+    keys = ("spacecraft", *_FAULT_KEYS.get(name, ()), "lasting_s", "until_s")
     return [
         *_when_rows(document, path),
         Heading(FAULT_KINDS.get(name, "What")),
-        switch((*path, "kind"), "Fault", tip, options_of(FAULT_KINDS), name, choose),
-        *fields(document, path, Fault, ("spacecraft", *_FAULT_KEYS.get(name, ()), "lasting_s", "until_s")),
+        switch((*path, "kind"), "Fault", tip, kinds, name, choose),
+        *fields(document, path, Fault, keys, {"lasting_s": "for good"}),
+        Heading("For an exercise: this holds for all its faults"),
+        *fields(document, (), Scenario, ["hide_faults"]),
     ]
 
 

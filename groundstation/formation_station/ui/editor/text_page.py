@@ -16,6 +16,7 @@ class TextPage(QPlainTextEdit):
     def __init__(self) -> None:
         super().__init__(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap, undoRedoEnabled=False)
         self.setStyleSheet("font-family: 'DejaVu Sans Mono', Menlo, Consolas, monospace")
+        self.setTabChangesFocus(True)
         self.setAccessibleName("File text")
         set_tooltip(self, "The scenario as TOML. What you type here shows in the forms too")
         UndoGoesOn(self)

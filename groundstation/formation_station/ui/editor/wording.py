@@ -4,7 +4,7 @@
 """
 
 SECTIONS = {
-    "": ("Scenario", "The file's name, time and seed."),
+    "": ("Scenario", "Its name and time. For an exercise, add a command, a fault and pass criteria."),
     "orbit": ("Orbit", "The orbit of the first spacecraft, the cluster reference, as osculating elements."),
     "world": ("World", "The forces and errors that the planner and the flight software expect."),
     "truth": ("True world", "Where the simulator differs from what they expect. Empty: as expected."),
@@ -232,6 +232,10 @@ KEYS = {
         "How much it differs between runs: 0.1 is 10%. It needs drag in the world",
     ),
     "Keeping.deadband_m": ("Deadband", "How far a spacecraft may stray from its path. 0 turns keeping off"),
+    "Trigger.spacecraft": (
+        "Whose",
+        "Whose burn or alarm. Empty: anybody's, or for a fault at a burn its own",
+    ),
     "Command.team": ("Team", "The team that moves. Empty: the whole cluster"),
     "Action.team": ("Team", "The team that it concerns. Empty: the spacecraft's own"),
     "Action.spacecraft": ("Spacecraft", "The spacecraft that it concerns"),

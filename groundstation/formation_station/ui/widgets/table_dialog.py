@@ -54,7 +54,7 @@ class TableDialog(QDialog):
         self.text = _Text(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap, tabStopDistance=110)
         self.text.setPlaceholderText(example)
         set_tooltip(self.text, "A line of headings, then a line for each row. Tabs or commas part the cells")
-        self.text.setTabChangesFocus(False)
+        self.text.setTabChangesFocus(True)
         self.model = QStandardItemModel(self)
         self.table = row_table(self.model, (), row_pixels=25)
         self.table.setEditTriggers(self.table.EditTrigger.NoEditTriggers)

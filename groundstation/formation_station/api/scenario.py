@@ -56,7 +56,7 @@ class Scenario:
         self[key] = None
 
     def add(self, table: str, /, **keys: Any) -> None:
-        """To "spacecraft", "teams", "commands", "actions" or "faults"."""
+        """To "spacecraft", "teams", "ground_stations", "commands", "actions" or "faults"."""
         if table not in LISTS:
             raise InputError(f"the lists are {', '.join(LISTS)}, not {table!r}")
         self._document.add(table, keys)

@@ -1,1 +1,1 @@
-"""The simulated cluster's server and process."""
+"""Where a simulated cluster flies: in this process, in a child, or behind the live server."""

@@ -1,17 +1,14 @@
 """What travels on the control channel, which only the simulator has."""
 
-import math
 from dataclasses import dataclass
 
 from formation_core.scenario.model import Fault
 from formation_station.host.origins import Frozen
 
-AS_FAST_AS_POSSIBLE = math.inf
-
 
 @dataclass(frozen=True)
 class Pace:
-    speed: float = 1.0
+    speed: float = 1.0  # infinite for as fast as possible
     paused: bool = False
     held: bool = False  # no faster than real time, whatever the speed
 

@@ -1,1 +1,1 @@
-"""Self-contained HTML and PDF reports of a plan, a run and a campaign. No Qt, and no display."""
+"""Self-contained HTML and PDF reports of a plan, a run, a campaign and a shift. They need no Qt."""

@@ -1,1 +1,1 @@
-"""Runs and previews without a window."""
+"""Opens each kind of session, and holds what flies or plans without a window."""

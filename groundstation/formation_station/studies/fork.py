@@ -35,10 +35,6 @@ class Fork:
     setup: Setup | None = None  # the scenario that it stems from, if that is known
     source: str = ""  # the mode of the session that a rehearsal leaves; empty for a checkpoint
 
-    @property
-    def exact(self) -> bool:
-        return isinstance(self.origin, Frozen)
-
 
 def why_not_fork(session: Session, *, exact: bool) -> str | None:
     approval = session.approval

@@ -1,3 +1,4 @@
+import math
 import os
 import signal
 import subprocess
@@ -11,7 +12,6 @@ from formation_core.errors import InputError
 from formation_core.messages import telemetry as tm
 from formation_core.messages.codec import StreamDecoder, encode_command
 from formation_core.messages.commands import ArmManeuver, LoadManeuver, Ping
-from formation_station.host.control import AS_FAST_AS_POSSIBLE
 from formation_station.host.lockstep import LockStepHost
 from formation_station.host.process import SimulatorProcess
 from formation_station.host.server import MAX_UNREAD_TICKS
@@ -87,7 +87,7 @@ def test_step_skip_and_speed_give_the_bytes_that_lock_step_does(station):
 def test_time_waits_for_the_station_and_obeys_hold_and_pause(station):
     simulator = station.simulator
     assert station.simulator_time() == 0
-    simulator.set_speed(AS_FAST_AS_POSSIBLE)
+    simulator.set_speed(math.inf)
     simulator.resume()
     time.sleep(0.5)
     simulator.pause()

@@ -16,8 +16,7 @@ from formation_core.astro.relative import state_eci_to_roe, state_roe_to_eci
 from formation_core.formation.plan import Burn
 from formation_core.formation.spacecraft import Spacecraft
 from formation_core.messages.telemetry import Housekeeping, upper_triangle
-
-_SLICE_S = 30.0  # a long burn is taken as impulses this far apart
+from formation_station.ops.known.burn_errors import SLICE_S, usual_covariance
 
 
 class Foresight:
@@ -52,7 +51,7 @@ class Foresight:
             @ orbit.hill_axes_at(self._kicks_s)
         )
         self._kicks, self._sizes_m_s = np.einsum("kij,kj->ki", response, dv_m_s), np.hypot.reduce(dv_m_s, 1)
-        noise = np.array([_noise(spacecraft[k], dv) for k, dv in zip(places, dv_m_s, strict=True)])
+        noise = np.array([usual_covariance(dv, spacecraft[k]) for k, dv in zip(places, dv_m_s, strict=True)])
         # The slices of one burn share its error, so each counts as many times as there are slices.
         shared = errors * rows[:, 2, None, None]
         self._kick_spreads = shared * response @ noise.reshape(-1, 3, 3) @ response.mT
@@ -109,12 +108,6 @@ def _slices(burn: Burn, from_s: float) -> list[tuple[float, ...]]:
     start_s = max(burn.start_s, from_s)
     if (left_s := burn.end_s - start_s) <= 0:
         return []
-    count = math.ceil(left_s / _SLICE_S)
+    count = math.ceil(left_s / SLICE_S)
     dv_m_s = np.array(burn.dv_eci_m_s) * left_s / burn.duration_s / count
     return [(start_s + (k + 0.5) * left_s / count, count, *dv_m_s) for k in range(count)]
-
-
-def _noise(craft: Spacecraft, dv_m_s: Array) -> Array:
-    along = np.outer(dv_m_s, dv_m_s)
-    across = np.trace(along) * np.eye(3) - along
-    return np.asarray(craft.thrust_sigma**2 * along + math.radians(craft.pointing_sigma_deg) ** 2 * across)

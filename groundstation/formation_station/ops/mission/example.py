@@ -16,9 +16,10 @@ from formation_station.files.clock import Clock
 from formation_station.files.mission_file import Mission, save_mission
 from formation_station.files.orbits.writing import Arc, oem_text
 from formation_station.files.saving import save_text
+from formation_station.ops.known.burn_errors import usual_covariance
 from formation_station.ops.mission.picture import Picture
 from formation_station.ops.mission.session import MissionSession
-from formation_station.ops.mission.tracks import assumed_covariance, burn_covariance, flown
+from formation_station.ops.mission.tracks import assumed_covariance, flown
 from formation_station.ops.refusal import refuse_if
 
 SPAN_S, _STEP_S, _SIGMA_M = 7200.0, 120.0, 0.2
@@ -67,7 +68,7 @@ def fly_example(session: MissionSession) -> None:
     for craft in session.mission.spacecraft:
         track, burns = picture.track(craft.name), []
         for burn in track.burns:
-            spread = burn_covariance(burn, craft.thrust_sigma, math.radians(craft.pointing_sigma_deg))
+            spread = usual_covariance(burn.dv_eci_m_s, craft)
             burns.append(
                 replace(burn, dv_eci_m_s=vector3(random.multivariate_normal(burn.dv_eci_m_s, spread)))
             )

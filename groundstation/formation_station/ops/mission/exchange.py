@@ -71,12 +71,8 @@ def write_burns(flight: HandedFlight, picture: Picture, folder: Path) -> list[Pa
     table = io.StringIO()
     csv.writer(table, lineterminator="\n").writerows([_COLUMNS, *sorted(rows, key=lambda row: str(row[3]))])
     texts[f"plan-{flight.number}.csv"] = table.getvalue()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     for name, text in texts.items():
-        save_text(folder / name, text)
+        save_text(folder / name, text, make_folder=True)
     return [folder / name for name in texts]
 
 

@@ -2,26 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from formation_core.arrays import Array, Vector6, vector6
-from formation_core.formation.ground_only import GroundOnly
 from formation_core.formation.settings import Avoidance, Keeping
-from formation_core.formation.snapshot import Snapshot
 from formation_core.formation.teams import Hierarchy
 from formation_core.messages import telemetry as tm
 from formation_core.messages.addresses import CLUSTER_APID, apid_of
 from formation_core.messages.autonomy import AuthorityReport
 from formation_core.messages.codec import TelemetryEncoder
-from formation_core.safety.file_checks import span_text
-from formation_station.archive.records import CommandState
-from formation_station.ops.known.cluster import KnownCluster
-from formation_station.ops.known.status import Condition, SpacecraftStatus
 from formation_station.ops.mission.picture import Picture
 from formation_station.ops.mission.tracks import Track
-from formation_station.ops.uplink.ledger import Ledger
 
 NEEDS_OUR_SOFTWARE = "This needs a link to our flight software, and a mission folder has only orbit files."
 HISTORY_S = 3 * 3600.0
@@ -118,40 +110,3 @@ class FolderLink:
                     keeping_budget_m_s=0.0,
                     can_maneuver=True,
                 )
-
-
-class FolderLedger(Ledger):
-    reaches_cluster = False
-
-    def why_not_send(self) -> str | None:
-        return NEEDS_OUR_SOFTWARE
-
-    def _dispatch(self, number: int) -> None:
-        self._records[number] = replace(self._records[number], state=CommandState.QUEUED)
-        self._give_up(number, "no link was found")
-
-
-@dataclass(frozen=True)
-class _FileStatus(SpacecraftStatus):
-    """An old solution is the rule here, and has an alarm of its own."""
-
-    @property
-    def condition(self) -> Condition:
-        found = super().condition
-        return Condition.NOMINAL if found is Condition.NO_NAVIGATION else found
-
-    @property
-    def text(self) -> str:
-        if self.report is None or self.stale:
-            return super().text
-        return f"orbit {span_text(self.report.t_s - self.report.measured_s)} old"
-
-
-class FolderCluster(KnownCluster):
-    terms: GroundOnly | None = None
-
-    def status(self, name: str) -> SpacecraftStatus:
-        return _FileStatus(**vars(super().status(name)))
-
-    def snapshot(self, at_s: float | None = None) -> Snapshot:
-        return replace(super().snapshot(at_s), ground_only=self.terms)

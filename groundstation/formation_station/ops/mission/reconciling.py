@@ -14,9 +14,9 @@ from formation_core.astro.relative import state_eci_to_roe
 from formation_core.formation.figures import held_after
 from formation_core.formation.plan import Burn, Maneuver
 from formation_core.planning.proposal import Proposal
+from formation_station.ops.known.burn_errors import burn_covariance, usual_covariance
 from formation_station.ops.mission.picture import Picture
 from formation_station.ops.mission.tracks import (
-    burn_covariance,
     burn_response,
     flown,
     to_elements,
@@ -92,7 +92,7 @@ def _with_the_move(proposal: Proposal, picture: Picture, orbit: Orbit, outcome: 
     (surprise, spread), move = _surprise(proposal, picture, name, orbit), np.zeros(6)
     for burn in _burns_of(proposal, name):
         response = burn_response(orbit, burn, -math.inf, math.inf)
-        noise = burn_covariance(burn, craft.thrust_sigma, math.radians(craft.pointing_sigma_deg))
+        noise = usual_covariance(burn.dv_eci_m_s, craft)
         move, spread = move + response @ burn.dv_eci_m_s, spread + response @ noise @ response.T
     ahead = position_response(orbit, orbit.sample_times(orbit.t_s, orbit.t_s + orbit.period_s, 72))
     miss_m, move_m = (float(norm(ahead @ each).max()) for each in (surprise, move))
@@ -161,7 +161,7 @@ def _achieved(
         for sigmas in (usual, (_PRIOR_SIZE_SIGMA, _PRIOR_POINTING_RAD)):
             prior = _PRIOR_SIZE_SIGMA**2 * np.outer(planned, planned)
             for k, burn in enumerate(begun):
-                prior[3 * k : 3 * k + 3, 3 * k : 3 * k + 3] += burn_covariance(burn, *sigmas)
+                prior[3 * k : 3 * k + 3, 3 * k : 3 * k + 3] += burn_covariance(burn.dv_eci_m_s, *sigmas)
             total = spread + response @ prior @ response.T
             if surprise @ np.linalg.solve(total, surprise) < _MOST_CHI_SQUARED:
                 break

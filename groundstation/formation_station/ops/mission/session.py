@@ -24,10 +24,11 @@ from formation_station.ops.mission import exchange
 from formation_station.ops.mission.aims import correction_of, intent_of
 from formation_station.ops.mission.handover import MOVE_FAILED, HandedFlight, HandingApproval
 from formation_station.ops.mission.inbox import MOST_FILES, Inbox
-from formation_station.ops.mission.link import FolderCluster, FolderLedger, FolderLink
+from formation_station.ops.mission.link import FolderLink
 from formation_station.ops.mission.picture import IN_USE, REFUSED, REPLACED, FileNote, Picture
 from formation_station.ops.mission.reconciling import reconcile
 from formation_station.ops.mission.record import Record, restored_flight
+from formation_station.ops.mission.stand_ins import FolderCluster, FolderLedger
 from formation_station.ops.mission.tracks import ELEMENT_SETS
 from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.refusal import refuse_if
@@ -47,6 +48,10 @@ class MissingOrbitsError(InputError):
 
 def wall_clock() -> datetime:
     return datetime.now(UTC)
+
+
+def _terms_of(mission: Mission) -> Terms:
+    return Terms(second_approver=mission.second_approver, valid_s=mission.signature_valid_s)
 
 
 class MissionSession(Session):
@@ -86,9 +91,7 @@ class MissionSession(Session):
         self.cluster.terms = mission.terms
         if self.clock == "files" and not mission.example:
             self.approval.wall_s = self._wall_s
-        self.approval.terms = Terms(
-            second_approver=mission.second_approver, valid_s=mission.signature_valid_s
-        )
+        self.approval.terms = _terms_of(mission)
         self.approval.number = max((each.plan or 0 for each in archive.decisions()), default=0)
         for standing, proposal in saved:
             self.plans.append(
@@ -198,9 +201,7 @@ class MissionSession(Session):
         name, detail = self.approval.operator, differences(self.mission, mission)
         self.archive.add_decision(Decision(None, self.cluster.t_s, "mission changed", detail, name, ""))
         self.mission, self.cluster.limits = mission, mission.limits
-        self.approval.terms = Terms(
-            second_approver=mission.second_approver, valid_s=mission.signature_valid_s
-        )
+        self.approval.terms = _terms_of(mission)
 
     def choose_clock(self, clock: ClockKind) -> None:
         """As `change_mission`."""
@@ -229,7 +230,7 @@ class MissionSession(Session):
         self.picture.take(self.inbox.arrivals.values(), None)
         if missing := self.picture.missing:
             problems = (
-                f" {n.name}: {n.detail}" for n in self.picture.notes if n.outcome not in ("in use", REPLACED)
+                f" {n.name}: {n.detail}" for n in self.picture.notes if n.outcome not in (IN_USE, REPLACED)
             )
             cause = self.inbox.failure or f"{self.folder}: no usable orbit file names {listed(missing)}."
             raise MissingOrbitsError(cause + "".join(list(problems)[:3]))

@@ -22,11 +22,11 @@ from formation_station.files.clock import Clock
 from formation_station.files.mission_file import Mission
 from formation_station.files.orbits.coasting import fly
 from formation_station.files.orbits.objects import TYPICAL_ACCURACY_M, OrbitObject
+from formation_station.ops.known.burn_errors import SLICE_S, usual_covariance
 
 ELEMENT_SETS = ("TLE", "OMM")
 # Orbit determination knows the semi-major axis far better than position and velocity apart would suggest.
 _AXIS_SHARE = 0.1
-_SLICE_S = 30.0
 
 
 def determined_at(source: OrbitObject) -> datetime:
@@ -94,15 +94,10 @@ def burn_response(orbit: Orbit, burn: Burn, from_s: float, to_s: float) -> Array
     first_s, last_s = max(burn.start_s, from_s), min(burn.end_s, to_s)
     if last_s <= first_s:
         return np.zeros((6, 3))
-    count = math.ceil((last_s - first_s) / _SLICE_S)
+    count = math.ceil((last_s - first_s) / SLICE_S)
     times_s = first_s + (np.arange(count) + 0.5) * (last_s - first_s) / count
     each = transition(orbit, times_s, orbit.t_s) @ impulse_response(orbit, times_s)
     return np.asarray((each @ orbit.hill_axes_at(times_s)).mean(axis=0) * share_between(burn, from_s, to_s))
-
-
-def burn_covariance(burn: Burn, size_sigma: float, pointing_sigma_rad: float) -> Array:
-    along = np.outer(burn.dv_eci_m_s, burn.dv_eci_m_s)
-    return np.asarray(size_sigma**2 * along + pointing_sigma_rad**2 * (np.trace(along) * np.eye(3) - along))
 
 
 def to_elements(orbit: Orbit, t_s: Array | float, states: Array) -> Array:
@@ -154,7 +149,7 @@ class Track:
         spread = np.tile(start @ self.covariance @ start.T, (len(times_s), 1, 1))
         for burn in self.burns:
             response = burn_response(orbit, burn, solution.t_s, math.inf)
-            noise = burn_covariance(burn, craft.thrust_sigma, math.radians(craft.pointing_sigma_deg))
+            noise = usual_covariance(burn.dv_eci_m_s, craft)
             spread[times_s > burn.start_s] += response @ noise @ response.T
         elapsed_s = np.maximum(times_s - solution.t_s, 0)
         pushed = unmodelled_effect(orbit, elapsed_s, self._mission.unmodelled_m_s2)

@@ -42,10 +42,6 @@ class ConjunctionDesk:
         self.error: Exception | None = None
 
     @property
-    def assessing(self) -> bool:
-        return self._job is not None and self.report is None
-
-    @property
     def sampling(self) -> bool:
         return self._job is not None and self.report is not None
 

@@ -15,6 +15,7 @@ from formation_core.formation.plan import Plan
 from formation_core.formation.snapshot import Snapshot
 from formation_core.formation.trajectories import RelativeElements
 from formation_core.planning.proposal import Proposal
+from formation_station.ops.plans.cluster_moves import present_orbit
 from formation_station.ops.plans.flight import Flight
 from formation_station.ops.refusal import refuse_if
 
@@ -56,7 +57,7 @@ class HandPlan:
     @classmethod
     def _of(cls, proposal: Proposal, plan: Plan, from_s: float) -> Self:
         refuse_if(why_not_edit(proposal))
-        orbit, request = _orbit(proposal.snapshot).at(plan.arrival_s), proposal.request
+        orbit, request = present_orbit(proposal.snapshot).at(plan.arrival_s), proposal.request
         burns = [HandBurn.of(p.spacecraft, b) for p in plan.maneuvers for b in p.burns if b.start_s > from_s]
         goals = {
             part.spacecraft: Goal(
@@ -85,7 +86,7 @@ class HandPlan:
         """The original arrival, for as long as every burn still ends before it."""
         last_s = max((each.burn.end_s for each in timed(snapshot, self.burns)), default=snapshot.t_s + 600)
         wanted_s = self.arrival_s or snapshot.t_s + self.window_s
-        return wanted_s if wanted_s >= last_s else last_s + SETTLING_ORBITS * _orbit(snapshot).period_s
+        return wanted_s if wanted_s >= last_s else last_s + SETTLING_ORBITS * present_orbit(snapshot).period_s
 
     def request(self, snapshot: Snapshot) -> Request:
         refuse_if(None if self.names else NO_BURNS)
@@ -119,8 +120,3 @@ def in_axes(each: TimedBurn, axes: Axes, snapshot: Snapshot) -> HandBurn:
     to_hill: Array = Orbit.of(member.state, snapshot.forces, member.t_s).hill_axes_at(each.burn.mid_s)
     turned = (to_hill if axes == "hill" else to_hill.T) @ np.array(each.typed.dv_m_s)
     return each.typed.changed(axes=axes, dv_m_s=vector3(turned.round(7) + 0.0))
-
-
-def _orbit(snapshot: Snapshot) -> Orbit:
-    reference = snapshot.members[snapshot.reference_index]
-    return Orbit.of(reference.state, snapshot.forces, reference.t_s)

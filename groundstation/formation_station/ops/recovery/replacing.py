@@ -10,7 +10,7 @@ from formation_station.ops.changes import Change, Changes
 from formation_station.ops.journal import Journal
 from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.plans import pass_gate
-from formation_station.ops.plans.approval import Approval
+from formation_station.ops.plans.approval import PROPOSE, Approval
 from formation_station.ops.plans.computation import Computation
 from formation_station.ops.plans.flight import Flight, FlightState
 from formation_station.ops.plans.hand_plan import pinned, why_not_edit
@@ -19,7 +19,6 @@ from formation_station.ops.refusal import refuse_if
 from formation_station.ops.uplink.ledger import Ledger
 from formation_station.ops.work.jobs import Runner
 
-PROPOSE = "formation_core.planning.propose:propose"
 SWAP_S = 60.0  # to stop, hear back, load and arm
 NO_PREVIEW = "Preview the edited burns first."
 

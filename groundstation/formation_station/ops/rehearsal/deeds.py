@@ -15,7 +15,6 @@ from formation_station.ops.telemetry.contact import TICK_S
 if TYPE_CHECKING:
     from formation_station.ops.session import Session
 
-HIDDEN = "This scenario hides its faults until the debrief."
 # The operator acts after a tick's readings and reports. A fault at the tick's own time would spoil them.
 _AFTER_THE_TICK_S = 0.001
 
@@ -24,7 +23,7 @@ def why_no_scenario(session: "Session") -> str | None:
     """Why the scenario that is flying cannot be shown."""
     if session.mode != "SIM" or session.comparer.setup is None:
         return "Only a simulation that began from a scenario has one."
-    return HIDDEN if session.debriefing.hiding else None
+    return session.debriefing.why_hidden()
 
 
 def scenario_of(session: "Session") -> ScenarioDocument:

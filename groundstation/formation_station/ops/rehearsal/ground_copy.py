@@ -12,7 +12,7 @@ from formation_station.ops.plans.flight import Flight
 from formation_station.ops.session import Session
 from formation_station.ops.telemetry.contact import LinkState
 
-_SETTING = ("pending", "error", "confirmed_s", "_command_id")
+_SETTING = ("pending", "error", "_command_id")
 # The attributes that are carried, by service. Alarms and their limits come with the archive's past.
 _ALWAYS = {
     "ledger": ("_records", "_lasting"),

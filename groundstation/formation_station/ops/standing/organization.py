@@ -7,25 +7,16 @@ from formation_core.errors import InputError
 from formation_core.formation import reorganizing
 from formation_core.formation.teams import Hierarchy
 from formation_core.messages.autonomy import FormTeams, JoinTeam, LeaveTeam, Role, Rollover
-from formation_station.ops.changes import Change, Changes
-from formation_station.ops.journal import Journal
-from formation_station.ops.known.cluster import KnownCluster
-from formation_station.ops.plans.approval import Approval
+from formation_station.ops.changes import Change
 from formation_station.ops.refusal import refuse_if
-from formation_station.ops.standing.settings import REFERENCE_IN_FLIGHT, Setting
-from formation_station.ops.uplink.ledger import CommandMaker, Ledger
+from formation_station.ops.standing.settings import TEAMS_CHANGED, PlannedOn
+from formation_station.ops.uplink.ledger import CommandMaker
 
 
-class Organization(Setting[str]):
+class Organization(PlannedOn[str]):
     """`pending` is the title of the command. Each action returns its number in the ledger."""
 
     _change = Change.TEAMS
-
-    def __init__(
-        self, cluster: KnownCluster, ledger: Ledger, journal: Journal, changes: Changes, approval: Approval
-    ) -> None:
-        super().__init__(cluster, ledger, journal, changes)
-        self._approval = approval
 
     def why_not_roll_over(self, role: Role, name: str, team: str = "") -> str | None:
         return self._why_not(partial(self._rolled_over, role, name, team))
@@ -110,19 +101,8 @@ class Organization(Setting[str]):
         return change(now, own.name, name)
 
     def _why_not(self, change: Callable[[Hierarchy], Hierarchy]) -> str | None:
-        if reason := self._ledger.why_not_send():
-            return reason
-        if self.pending is not None:
-            return "The last change has not been confirmed yet."
-        try:
-            after = change(self._cluster.hierarchy)
-        except InputError as error:
-            return f"Not possible: {error}."
-        if after.reference != self._cluster.reference and self._approval.in_flight:
-            return REFERENCE_IN_FLIGHT
-        return None
+        return self._why_not_rearrange(change, "Not possible")
 
     def _order(self, title: str, make: CommandMaker) -> int:
-        if self._approval.proposal or self._approval.planning:
-            self._approval.withdraw("The teams have changed.")
+        self._withdraw(TEAMS_CHANGED)
         return self._send(title, title, make)

@@ -22,6 +22,7 @@ from formation_station.ops.uplink.ledger import CommandMaker, Ledger
 Value = TypeVar("Value")
 
 REFERENCE_IN_FLIGHT = "The cluster reference cannot change while a plan is in flight."
+TEAMS_CHANGED = "The teams have changed."
 REVOKE_KEEPING, REVOKE_AVOIDANCE = "Revoke keeping", "Revoke avoidance"
 REVOCATION_LASTS_S = 30 * DAY_S  # it waits out any outage
 
@@ -36,7 +37,6 @@ class Setting(Generic[Value]):
         self._command_id = 0
         self.pending: Value | None = None
         self.error: str | None = None
-        self.confirmed_s: float | None = None  # when the last change was confirmed
 
     def update(self) -> None:
         if self.pending is None or not (record := self._ledger.record(self._command_id)).settled:
@@ -45,8 +45,6 @@ class Setting(Generic[Value]):
             self.error = f"The cluster refused it: {record.reason}"
         elif record.state is CommandState.UNKNOWN:
             self.error = f"The cluster has not confirmed it: {record.reason}"
-        else:
-            self.confirmed_s = record.updated_s
         self.pending = None
         self._changes.mark(self._change)
 
@@ -60,8 +58,8 @@ class Setting(Generic[Value]):
         return self._command_id
 
 
-class Teams(Setting[Hierarchy]):
-    _change = Change.TEAMS
+class PlannedOn(Setting[Value]):
+    """A setting that plans rest on, so that a change to it withdraws any that is being made or is open."""
 
     def __init__(
         self, cluster: KnownCluster, ledger: Ledger, journal: Journal, changes: Changes, approval: Approval
@@ -69,28 +67,39 @@ class Teams(Setting[Hierarchy]):
         super().__init__(cluster, ledger, journal, changes)
         self._approval = approval
 
+    def _withdraw(self, why: str) -> None:
+        if self._approval.proposal or self._approval.planning:
+            self._approval.withdraw(why)
+
+    def _why_not_rearrange(self, change: Callable[[Hierarchy], Hierarchy], refusal: str) -> str | None:
+        """`change` gives the teams as they would be, or raises InputError, whose words follow `refusal`."""
+        if reason := self._ledger.why_not_send():
+            return reason
+        if self.pending is not None:
+            return "The last change has not been confirmed yet."
+        try:
+            after = change(self._cluster.hierarchy)
+        except InputError as error:
+            return f"{refusal}: {error}."
+        moves = after.reference != self._cluster.reference
+        return REFERENCE_IN_FLIGHT if moves and self._approval.in_flight else None
+
+
+class Teams(PlannedOn[Hierarchy]):
+    _change = Change.TEAMS
+
     @property
     def confirmed(self) -> Hierarchy:
         """What the cluster last said that it flies."""
         return self._cluster.hierarchy
 
     def why_not_apply(self, hierarchy: Hierarchy) -> str | None:
-        if reason := self._ledger.why_not_send():
-            return reason
-        if self.pending is not None:
-            return "The last change has not been confirmed yet."
-        try:
-            Hierarchy.checked(hierarchy.teams, self._cluster.names, hierarchy.free)
-        except InputError as error:
-            return f"The teams are not valid: {error}."
-        if hierarchy.reference != self._cluster.reference and self._approval.in_flight:
-            return REFERENCE_IN_FLIGHT
-        return None
+        checked = partial(Hierarchy.checked, hierarchy.teams, self._cluster.names, hierarchy.free)
+        return self._why_not_rearrange(lambda _: checked(), "The teams are not valid")
 
     def apply(self, hierarchy: Hierarchy) -> None:
         refuse_if(self.why_not_apply(hierarchy))
-        if self._approval.proposal or self._approval.planning:
-            self._approval.withdraw("The teams have changed.")
+        self._withdraw(TEAMS_CHANGED)
         self._journal.did("teams", teams=hierarchy.teams, free=hierarchy.free or None)
         self._send(
             hierarchy, "Set the teams", partial(SetHierarchy, teams=hierarchy.teams, free=hierarchy.free)
@@ -187,16 +196,10 @@ class AvoidanceAuthority(Setting[Avoidance]):
         return self.change(self.confirmed.changed(enabled=False))
 
 
-class SafeMode(Setting[bool]):
+class SafeMode(PlannedOn[bool]):
     """No plans and no keeping. The crosslink, navigation and avoidance go on."""
 
     _change = Change.CLUSTER
-
-    def __init__(
-        self, cluster: KnownCluster, ledger: Ledger, journal: Journal, changes: Changes, approval: Approval
-    ) -> None:
-        super().__init__(cluster, ledger, journal, changes)
-        self._approval = approval
 
     @property
     def on(self) -> bool:
@@ -210,8 +213,8 @@ class SafeMode(Setting[bool]):
     def change(self, on: bool) -> int:
         """Entering stops any plan in flight, and withdraws a proposal."""
         refuse_if(self.why_not_change(on))
-        if on and (self._approval.proposal or self._approval.planning):
-            self._approval.withdraw("The cluster was put in safe mode.")
+        if on:
+            self._withdraw("The cluster was put in safe mode.")
         self._journal.did("safe-mode", on=on)
         return self._send(on, f"{'Enter' if on else 'Leave'} safe mode", partial(SetSafeMode, on=on))
 

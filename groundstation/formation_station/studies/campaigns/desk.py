@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from formation_core.errors import InputError
 from formation_core.scenario.campaign import Campaign
@@ -18,23 +19,28 @@ from formation_station.studies.campaigns.figures import CampaignResult, RunFigur
 RECORD = "formation_station.studies.campaigns.flight:record_seed"
 
 
+class _Recording(NamedTuple):
+    runner: Runner
+    job: Job
+    path: Path
+    run: RunFigures
+
+
 class CampaignDesk:
     """`result` is of the runs so far, and `problem` tells why the last piece of work stopped short."""
 
     def __init__(self, make_runner: Callable[[], Runner] | None = None) -> None:
         self._make_runner = make_runner or partial(Worker, background=True)
         self._driver: CampaignDriver | None = None
-        self._recording: tuple[Runner, Job, Path, RunFigures] | None = None
+        self._recording: _Recording | None = None
         self.result: CampaignResult | None = None
         self.problem = ""
 
     @property
     def progress(self) -> tuple[float, str] | None:
         """None while it is idle."""
-        if self._recording:
-            return self._recording[1].progress[
-                0
-            ], f"Flying seed {self._recording[3].seed} again, to replay it"
+        if again := self._recording:
+            return again.job.progress[0], f"Flying seed {again.run.seed} again, to replay it"
         return (self._driver.share_done, self._driver.step) if self._driver else None
 
     def why_not_start(self) -> str | None:
@@ -66,7 +72,7 @@ class CampaignDesk:
         assert self.result is not None
         runner, path = self._make_runner(), new_archive_path()
         job = runner.submit(RECORD, self.result.setup, self.result.terms.dispersions, run.seed, path)
-        self._recording, self.problem = (runner, job, path, run), ""
+        self._recording, self.problem = _Recording(runner, job, path, run), ""
 
     def poll(self) -> tuple[Path, RunFigures, RunFigures] | None:
         """Once a run is recorded: its archive, and its figures in the campaign and as flown again."""

@@ -186,11 +186,17 @@ def _first_share(
     # Quick paths enter more often than they were drawn.
     inward = -dot(direction, mean[which, 3:] + apply(factor[:, 3:], sources))
     weights = np.maximum(inward, 0) / np.maximum(speeds[which, node], 1e-300)
-    paths = means[:, None, :3] + (factors[:, :3] @ sources.T).mT
-    outside = norm(paths) >= radius_m
+    paths = (factors[:, :3].reshape(-1, factors.shape[2]) @ sources.T).reshape(len(means), 3, _DRAWS)
+    paths += means[:, :3, None]
+    squares = np.einsum("tid,tid->td", paths, paths)
+    outside = squares >= radius_m**2
     gaps = np.diff(times_s)
     # Over a gap in the risky times a chord is no path, so only its end counts.
     apart = gaps > 4 * np.minimum(np.r_[gaps[1:], np.inf], np.r_[np.inf, gaps[:-1]])
-    touches = np.where(np.r_[True, apart][:, None], ~outside[1:], chord_distances(paths)[0] < radius_m)
+    # Few chords are nearer the centre between their ends than at them, and only those need measuring.
+    dips = np.einsum("tid,tid->td", paths[:-1], paths[1:]) < np.minimum(squares[:-1], squares[1:])
+    step, draw = np.nonzero(dips & ~np.r_[True, apart][:, None])
+    touches = ~outside[1:]
+    touches[step, draw] |= chord_distances(paths[np.stack([step, step + 1]), :, draw])[0][0] < radius_m
     counts = np.maximum((outside[:-1] & touches).sum(axis=0), 1)
     return float(weights @ (outside[0] / counts) / weights.sum()) if weights.any() else 1.0

@@ -3,6 +3,7 @@
 import math
 from binascii import crc_hqx
 from itertools import pairwise
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -15,24 +16,25 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=2
 
 SOUND = [encode(message) for message in MESSAGES]
 sound = st.sampled_from(SOUND)
+# The starts of a NaN and of an infinity, broken JSON, and extremes.
+AWKWARD = [b"\x7f\xf8", b"\xff\xf0", b'"', b"[", b"-", b"\x00", bytes(8), b"\xff" * 8]
 
 
 def with_crc(packet):
     return bytes(packet) + crc_hqx(packet, 0xFFFF).to_bytes(2)
 
 
-@st.composite
-def forged(draw, originals=sound):
+def forge(original, random):
     """Altered and then given a right CRC, so that the checks behind the CRC are reached."""
-    packet = bytearray(draw(originals)[:-2])
-    patches = st.binary(min_size=1, max_size=8) | st.sampled_from(
-        [b"\x7f\xf8", b"\xff\xf0", b'"', b"[", b"-"]
-    )
-    for at, patch in draw(
-        st.lists(st.tuples(st.integers(0, len(packet) - 1), patches), min_size=1, max_size=3)
-    ):
+    packet = bytearray(original[:-2])
+    for _ in range(random.randint(1, 3)):
+        at = random.randrange(len(packet))
+        patch = random.choice([random.randbytes(random.randint(1, 8)), random.choice(AWKWARD)])
         packet[at : at + len(patch)] = patch[: len(packet) - at]
     return with_crc(packet)
+
+
+forged = st.builds(forge, sound, st.integers().map(Random))
 
 
 @st.composite
@@ -41,7 +43,7 @@ def cut(draw):
     return packet[: draw(st.integers(0, len(packet) - 1))]
 
 
-streams = st.lists(sound | forged() | cut() | st.binary(max_size=60), max_size=8).map(b"".join)
+streams = st.lists(sound | forged | cut() | st.binary(max_size=60), max_size=8).map(b"".join)
 
 
 def decode(*pieces):
@@ -81,10 +83,11 @@ def test_nothing_blocks_the_stream_for_longer_than_the_longest_packet(junk, pack
 
 
 @pytest.mark.parametrize("original", SOUND, ids=[packet_type(message).name for message in MESSAGES])
-@settings(seeded, max_examples=40)
-@given(data=st.data())
-def test_whatever_is_accepted_is_finite_and_makes_a_round_trip(original, data):
-    for packet in decode(data.draw(forged(st.just(original))))[0]:
+def test_whatever_is_accepted_is_finite_and_makes_a_round_trip(original):
+    random = Random(0)
+    packets = [packet for _ in range(200) for packet in decode(forge(original, random))[0]]
+    assert packets
+    for packet in packets:
         message, kind = packet.message, packet_type(packet.message)
         packed = kind.pack(message)
         assert all(map(math.isfinite, kind.layout.unpack_from(packed)))

@@ -113,7 +113,7 @@ def test_planning_can_be_cancelled_and_an_unreachable_goal_is_explained():
     ground.fly_to(1500)
     assert "cancelled" in of_all(ground, au.OnboardOutcome)[0].reason
     assert (flying(ground), ground.status(apid_of(3)).guidance_step) == ([0] * 4, 0)
-    ground = line(5, teams=TEAMS, defaults={"mass_kg": 180, "thrust_n": 1e-4})
+    ground = line(5, teams=TEAMS, defaults={"mass_kg": 180, "thrust_n": 4, "fuel_reserve_kg": 19.999})
     ask(ground)
     assert "unreachable" in of_all(ground, au.OnboardOutcome)[0].reason
 

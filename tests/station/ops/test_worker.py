@@ -42,3 +42,8 @@ def test_cancelling_takes_effect_at_once_and_the_next_job_runs(worker, function)
 def test_a_crash_fails_one_job_only(worker):
     assert "stopped unexpectedly" in str(finished(worker, "crash").error)
     assert finished(worker, "double", 21).result == 42
+
+
+def test_an_argument_that_cannot_be_sent_fails_its_job_and_holds_up_no_other(worker):
+    assert "could not pass" in str(finished(worker, "double", lambda: None).error)
+    assert finished(worker, "double", 21).result == 42

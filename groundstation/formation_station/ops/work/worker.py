@@ -6,6 +6,7 @@ import time
 from collections import deque
 from typing import Any
 
+from formation_station.files.error_log import log_error
 from formation_station.ops.work import worker_child
 from formation_station.ops.work.filing import keep_filing
 from formation_station.ops.work.jobs import Job, JobState
@@ -57,6 +58,9 @@ class _Child:
                 self.replies.append(reply)
         except (EOFError, OSError):
             reply = ("died", None)
+        except Exception as error:  # of pickling, which leaves the pipe sound; the job must still end
+            log_error("A job could not pass between processes", error)
+            reply = ("outcome", RuntimeError(f"The work could not pass between processes: {error}"))
         self.replies.append(reply)
 
 

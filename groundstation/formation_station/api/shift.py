@@ -5,10 +5,10 @@ from pathlib import Path
 
 from formation_core.navigation.calibration import Calibration
 from formation_station.archive.records import FlownBurn
+from formation_station.ops.known.cluster import Names
 from formation_station.ops.session import Session
 from formation_station.ops.shift.authorities import StandingAuthority, revoke, standing_authorities
 from formation_station.ops.shift.fuel import FuelLife
-from formation_station.ops.uplink.flight_software import Names
 from formation_station.reports.handover import handover_report, handover_text
 from formation_station.reports.saving import write_report
 

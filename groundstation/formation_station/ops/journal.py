@@ -7,7 +7,7 @@ from typing import Any
 from formation_station.archive.records import Severity
 from formation_station.archive.store import Archive
 from formation_station.ops.changes import Change, Changes
-from formation_station.ops.known.cluster import NOT_READY, KnownCluster
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.signing import tidy
 
@@ -49,7 +49,7 @@ class Journal:
         self._changes.mark(Change.EVENTS)
 
     def why_not_note(self, text: str) -> str | None:
-        if why_not := self._cluster.why_read_only or (None if self._cluster.ready else NOT_READY):
+        if why_not := self._cluster.why_not_change():
             return why_not
         if not 0 < len(tidy(text)) <= LONGEST_NOTE:
             return f"A note has 1 to {LONGEST_NOTE} characters."

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from formation_core.arrays import Array
-from formation_core.errors import InputError
 from formation_core.planning.proposal import Proposal
 from formation_core.safety.findings import CrossCheck
 from formation_core.safety.outside_risk import OrbitChange
@@ -14,52 +13,29 @@ from formation_core.safety.verdict import Verdict
 from formation_station.archive.records import Decision
 from formation_station.files.clock import Clock
 from formation_station.ops.plans.cross_check import cross_check_text
-from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.session import Session
 from formation_station.ops.signing import digest
 from formation_station.ops.work.plan_json import navigation_sigmas
 from formation_station.reports.charts import flight_charts, nearest_m
 from formation_station.reports.document import Block, Finding, Report, Section
 from formation_station.reports.parts import approval_record, few, number, setting, table
+from formation_station.reports.plan_record import OPEN, plan_on_record
 
 KIND = "Plan report"
 MOST_PAIRS = 10
-OPEN = "awaiting a decision"
-_OUTCOMES = {*FlightState, "rejected"}
 _UNSIGNED = "This is a preview. Nobody has signed it, and nothing has been sent."
-
-
-def recorded_standings(decisions: Sequence[Decision]) -> dict[int, str]:
-    standings: dict[int, str] = {}
-    for each in decisions:
-        if each.plan:
-            before = standings.get(each.plan, "not flown")
-            standings[each.plan] = each.decision if each.decision in _OUTCOMES else before
-    return standings
-
-
-def plan_standings(session: Session) -> dict[int, str]:
-    """What has become of each plan on record, by its number, oldest first."""
-    standings = recorded_standings(session.history.decisions())
-    if session.approval.proposal:
-        standings[session.approval.number] = OPEN
-    return standings
 
 
 def session_plan_report(session: Session, number: int) -> Report:
     """Of any plan on record. An open proposal has its verdict of this moment."""
-    approval, standings = session.approval, plan_standings(session)
-    if number not in standings:
-        raise InputError(f"there is no plan {number!r} on record")
+    approval, (proposal, status) = session.approval, plan_on_record(session, number)
     decisions = [decision for decision in session.history.decisions() if decision.plan == number]
-    is_open = standings[number] == OPEN
-    proposal = approval.proposal if is_open and approval.proposal else session.archive.proposal(number)
-    standing = f"Status: {standings[number]}"
+    standing = f"Status: {status}"
     flight = approval.flight
     if flight and flight.number == number:
         standing += f"; {flight.dv_m_s:.4f} m/s flown, {flight.trim_dv_m_s:.4f} m/s of it in trims"
     standing += f". {session.mode}, as of {session.cluster.utc_text(session.cluster.t_s)} UTC."
-    verdict = approval.verdict() if is_open else None
+    verdict = approval.verdict() if status == OPEN else None
     return plan_report(f"{session.cluster.name}, plan {number}", proposal, decisions, standing, verdict)
 
 

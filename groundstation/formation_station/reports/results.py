@@ -8,7 +8,8 @@ from formation_station.files.clock import Clock
 from formation_station.ops.signing import digest
 from formation_station.reports.campaign import campaign_report
 from formation_station.reports.document import Report
-from formation_station.reports.plan import plan_report, recorded_standings, refusal_report
+from formation_station.reports.plan import plan_report, refusal_report
+from formation_station.reports.plan_record import recorded_standings
 from formation_station.reports.run import Record, run_report, truth_arrays
 from formation_station.studies.campaigns.figures import CampaignResult
 from formation_station.studies.campaigns.flight import mishaps

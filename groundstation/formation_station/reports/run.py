@@ -20,7 +20,7 @@ from formation_station.ops.session import Session
 from formation_station.reports.charts import flight_charts, nearest_m
 from formation_station.reports.document import Block, Finding, Report, Section
 from formation_station.reports.parts import MOST_ROWS, approval_record, few, number, setting, table
-from formation_station.reports.plan import plan_standings
+from formation_station.reports.plan_record import plan_standings
 
 MOST_SAMPLES = 1000
 _BADLY_ENDED = (FlightState.ABORTING, FlightState.ABORTED, FlightState.INCOMPLETE)

@@ -1,7 +1,7 @@
 """The cluster as it is known from its packets, and from nothing else."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from formation_core.formation.settings import Avoidance, Keeping, SafetyLimits, 
 from formation_core.formation.snapshot import Member, Snapshot
 from formation_core.formation.spacecraft import Spacecraft
 from formation_core.formation.teams import Hierarchy
+from formation_core.messages.addresses import index_of
 from formation_core.messages.telemetry import ClusterDescription, Housekeeping, Mode
 from formation_station.files.clock import Clock
 from formation_station.ops.known.foresight import Foresight
@@ -29,6 +30,8 @@ from formation_station.ops.refusal import refuse_if
 NOT_READY = "The cluster has not reported yet."
 _PREDICT_EVERY_S = 1800.0
 _EARLY_S = 30.0  # by which a pass may begin before its predicted time
+
+Names = str | Sequence[str] | None  # one spacecraft, several, or with None all
 
 
 class KnownCluster:
@@ -72,6 +75,20 @@ class KnownCluster:
         if name not in self._places:
             raise InputError(f"there is no spacecraft named {name!r}")
         return self._places[name]
+
+    def chosen(self, names: Names) -> list[str]:
+        """Each once, in the cluster's order. Raises InputError for a name that is not known."""
+        given = self.names if names is None else [names] if isinstance(names, str) else names
+        return sorted(set(given), key=self.index)
+
+    def name_at(self, apid: int) -> str | None:
+        """None unless the address is one of this cluster's spacecraft's."""
+        place = index_of(apid)
+        return None if place is None or place >= len(self.names) else self.names[place]
+
+    def why_not_change(self) -> str | None:
+        """For what stays on the ground, and so needs no link."""
+        return self.why_read_only or (None if self.ready else NOT_READY)
 
     def utc_text(self, t_s: float) -> str:
         return self.clock.utc_text(t_s)

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from formation_core.messages.addresses import index_of
 from formation_core.messages.codec import Packet
 from formation_core.messages.telemetry import Event
 from formation_core.scenario.cues import Cues
@@ -19,10 +18,9 @@ class CueWatch:
         self._threatened: set[str] = set()
 
     def hear(self, packet: Packet) -> None:
-        event, names = packet.message, self._session.cluster.names
+        event = packet.message
         if isinstance(event, Event) and (alarm := alarm_name(event.code.name)):
-            place = index_of(event.apid)
-            self._cues.alarmed(event.t_s, alarm, "" if place is None or place >= len(names) else names[place])
+            self._cues.alarmed(event.t_s, alarm, self._session.cluster.name_at(event.apid) or "")
 
     def update(self) -> None:
         session, cues = self._session, self._cues

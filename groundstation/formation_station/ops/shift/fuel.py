@@ -8,7 +8,7 @@ from formation_station.archive.packing import pack
 from formation_station.archive.store import Archive
 from formation_station.ops.changes import Change, Changes
 from formation_station.ops.journal import Journal
-from formation_station.ops.known.cluster import NOT_READY, KnownCluster
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.telemetry.history import History
 
@@ -78,7 +78,7 @@ class Fuel:
     def why_not_reserve(self, dv_m_s: float) -> str | None:
         if not 0 <= dv_m_s <= LARGEST_RESERVE_M_S:
             return f"An escape reserve is from 0 to {LARGEST_RESERVE_M_S:g} m/s."
-        return self._cluster.why_read_only or (None if self._cluster.ready else NOT_READY)
+        return self._cluster.why_not_change()
 
     def set_reserve(self, dv_m_s: float) -> None:
         refuse_if(self.why_not_reserve(dv_m_s))

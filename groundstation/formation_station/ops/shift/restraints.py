@@ -11,11 +11,10 @@ from formation_station.archive.records import CommandState
 from formation_station.archive.store import Archive
 from formation_station.ops.changes import Change, Changes
 from formation_station.ops.journal import Journal
-from formation_station.ops.known.cluster import KnownCluster, listed
+from formation_station.ops.known.cluster import KnownCluster, Names, listed
 from formation_station.ops.plans.pass_gate import why_not_now
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.standing.settings import REVOCATION_LASTS_S
-from formation_station.ops.uplink.flight_software import Names
 from formation_station.ops.uplink.ledger import CommandMaker, Ledger
 
 _KEY = "restraints"
@@ -128,13 +127,9 @@ class Restraints:
     def _recall(self) -> tuple[_Order, ...]:
         return (self._archive.recall(_KEY, _Orders) or _Orders()).unconfirmed
 
-    def _each(self, names: Names) -> list[str]:
-        chosen = self._cluster.names if names is None else [names] if isinstance(names, str) else names
-        return sorted(set(chosen), key=self._cluster.index)
-
     def _held(self, names: Names) -> list[str]:
         held = {*self.inhibited, *self.awaited}
-        return [name for name in self._each(names) if name in held]
+        return [name for name in self._cluster.chosen(names) if name in held]
 
     def _free(self, names: Names) -> list[str]:
         """One whose inhibit may be about to be lifted counts as free."""
@@ -147,11 +142,11 @@ class Restraints:
                 if not lift.settled or self._ledger.awaits(lift.id) or (lift.reason and not outrun):
                     held.discard(name)
         held.update(self.awaited)
-        return [name for name in self._each(names) if name not in held]
+        return [name for name in self._cluster.chosen(names) if name not in held]
 
     def _trimming(self, names: Names) -> dict[str, int]:
         awaited = self.awaited_trims
-        reports = ((name, self._cluster.status(name).report) for name in self._each(names))
+        reports = ((name, self._cluster.status(name).report) for name in self._cluster.chosen(names))
         return {
             n: r.plan_id for n, r in reports if r and r.plan_id and r.trim_budget_m_s and n not in awaited
         }

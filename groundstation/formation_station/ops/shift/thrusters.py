@@ -3,7 +3,6 @@
 from functools import partial
 
 from formation_core.formation.spacecraft import THRUST_SCALES, why_not_thrust_scale
-from formation_core.messages.addresses import index_of
 from formation_core.messages.autonomy import BurnAssessment, CalibrateThruster
 from formation_core.messages.codec import Packet
 from formation_core.messages.telemetry import BurnKind
@@ -86,9 +85,9 @@ class Thrusters:
     def hear(self, packet: Packet) -> None:
         if not isinstance(found := packet.message, BurnAssessment):
             return
-        if (place := index_of(found.apid)) is None or place >= len(self._cluster.names):
+        if (name := self._cluster.name_at(found.apid)) is None:
             return
-        name, share = self._cluster.names[place], found.share
+        share = found.share
         kept = Assessment(
             found.t_s, found.planned_m_s, share, found.share_sigma, found.thrust_scale, found.failed
         )

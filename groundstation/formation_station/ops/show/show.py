@@ -48,7 +48,7 @@ class Show:
         self.chapter, self.chapter_s = Chapter.FLIGHT, 0.0
         self.t_s = session.cluster.now_s
         self.narrator = Narrator()
-        self.paused = session.mode not in ("LIVE", "FILES") and session.simulator.paused
+        self.paused = not self._why_only_shows() and session.simulator.paused
         self.problem = ""  # why a tour could not go on
         self._heard_id, self._heard_from_s = 0, self.t_s
         self._watched = 0  # the number of the plan that was seen in flight
@@ -97,9 +97,7 @@ class Show:
 
     def why_not_control(self) -> str | None:
         """For `pause` and `set_speed`."""
-        return (
-            ONLY_SHOWS if self.session.mode in ("LIVE", "FILES") else self.session.simulator.why_not_control()
-        )
+        return self._why_only_shows() or self.session.simulator.why_not_control()
 
     def pause(self, paused: bool) -> None:
         refuse_if(self.why_not_control())
@@ -126,7 +124,7 @@ class Show:
         self.pause(False)
 
     def why_not_fail(self) -> str | None:
-        return ONLY_SHOWS if self.session.mode in ("LIVE", "FILES") else self.session.faults.why_not()
+        return self._why_only_shows() or self.session.faults.why_not()
 
     def fail_thruster(self, name: str | None = None) -> None:
         """Without a name, that of whoever burns next, so that the failure soon shows."""
@@ -148,7 +146,7 @@ class Show:
         self._enter(Chapter.FLIGHT if self.chapter is Chapter.CLOSING else Chapter.CLOSING)
 
     def why_not_reset(self) -> str | None:
-        return ONLY_SHOWS if self.session.mode in ("LIVE", "FILES") else None
+        return self._why_only_shows()
 
     def rewind(self) -> None:
         """A replay, to its start."""
@@ -161,6 +159,9 @@ class Show:
         self._stop_hurrying()
         if self.session.mode == "SIM":
             self.session.mishaps.policy = self._policy
+
+    def _why_only_shows(self) -> str | None:
+        return ONLY_SHOWS if self.session.mode in ("LIVE", "FILES") else None
 
     def _stop_hurrying(self) -> None:
         if self._hurry and not self.why_not_control():

@@ -2,7 +2,7 @@
 
 from formation_core.formation.settings import SafetyLimits
 from formation_station.ops.changes import Change, Changes
-from formation_station.ops.known.cluster import NOT_READY, KnownCluster
+from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.plans.approval import Approval
 from formation_station.ops.plans.plan_log import PlanLog
 from formation_station.ops.refusal import refuse_if
@@ -31,8 +31,8 @@ class Rules:
 
     def why_not_limits(self, limits: SafetyLimits) -> str | None:
         """Only a simulation may have the gate off, or limits so loose that they come to the same."""
-        if not self._cluster.ready or self._cluster.why_read_only:
-            return self._cluster.why_read_only or NOT_READY
+        if reason := self._cluster.why_not_change():
+            return reason
         if self._mode == "SIM":
             return None
         refusal = f"{self._mode} cannot turn the gate off"

@@ -15,7 +15,7 @@ from formation_station.archive.packing import pack
 from formation_station.archive.store import Archive
 from formation_station.ops.changes import Change, Changes
 from formation_station.ops.journal import Journal
-from formation_station.ops.known.cluster import NOT_READY, KnownCluster, listed
+from formation_station.ops.known.cluster import KnownCluster, listed
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.telemetry.channels import CHANNELS
 
@@ -88,7 +88,7 @@ class Limits:
         return ((limit, names) for limit, names in self._outside.items() if names)
 
     def why_not_change(self) -> str | None:
-        return self._cluster.why_read_only or (None if self._cluster.ready else NOT_READY)
+        return self._cluster.why_not_change()
 
     def add(self, limit: ChannelLimit, name: str) -> None:
         refuse_if(self.why_not_change() or ("That limit is set already." if limit in self._outside else None))

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
-from formation_core.messages.addresses import index_of
 from formation_core.messages.autonomy import CrosslinkTrace, Passage
 from formation_core.messages.codec import Packet
 from formation_station.ops.changes import Change, Changes
@@ -70,12 +69,11 @@ class MessageFlow:
     def exchanges(self, names: Collection[str] = ()) -> list[Exchange]:
         """Oldest first. With names, only what those spacecraft sent or were sent."""
         found: dict[tuple[str, str, object], Exchange] = {}
-        everybody, since_s = self._cluster.names, self._cluster.t_s - KEPT_S
+        since_s = self._cluster.t_s - KEPT_S
         for trace in self._traces:
-            place = index_of(trace.apid)
-            if place is None or place >= len(everybody) or trace.t_s < since_s:
+            if trace.t_s < since_s or (name := self._cluster.name_at(trace.apid)) is None:
                 continue
-            ends = (everybody[place], trace.peer)
+            ends = (name, trace.peer)
             sender, receiver = ends[::-1] if trace.passage is Passage.RECEIVED else ends
             if names and sender not in names and receiver not in names:
                 continue

@@ -1,6 +1,6 @@
 """Each spacecraft's flight software: its parameters, its modules and the word on its thruster."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 from formation_core.errors import InputError
@@ -12,13 +12,11 @@ from formation_core.messages.telemetry import Event, EventCode, Fitness
 from formation_station.archive.records import CommandRecord
 from formation_station.ops.changes import Change, Changes
 from formation_station.ops.journal import Journal
-from formation_station.ops.known.cluster import KnownCluster, listed
+from formation_station.ops.known.cluster import KnownCluster, Names, listed
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.uplink.ledger import CommandMaker, Ledger
 
 LONGEST_PERIOD_S = 86400.0
-
-Names = str | Sequence[str] | None  # one spacecraft, several, or with None all
 
 
 class FlightSoftware:
@@ -97,7 +95,7 @@ class FlightSoftware:
 
     def why_not_set_module(self, names: Names, slot: str, variant: str) -> str | None:
         """As far as the ground knows: a spacecraft that has not listed its modules judges for itself."""
-        for name in self._each(names):
+        for name in self._cluster.chosen(names):
             if not (modules := self.modules(name)):
                 continue
             if slot not in modules:
@@ -130,18 +128,14 @@ class FlightSoftware:
         return self._send(name, title, partial(au.ConfirmThruster, works=works))
 
     def _did(self, kind: str, names: Names, **keys: object) -> None:
-        for name in (None,) if names is None else self._each(names):
+        for name in (None,) if names is None else self._cluster.chosen(names):
             self._journal.did(kind, spacecraft=name, **keys)
 
     def _apid(self, name: str) -> int:
         return apid_of(self._cluster.index(name))
 
-    def _each(self, names: Names) -> list[str]:
-        chosen = self._cluster.names if names is None else [names] if isinstance(names, str) else names
-        return sorted(set(chosen), key=self._cluster.index)
-
     def _send(self, names: Names, title: str, make: CommandMaker) -> list[int]:
-        chosen = self._each(names)
+        chosen = self._cluster.chosen(names)
         self._last = [self._ledger.send(name, title, make) for name in chosen]
         self._journal.operator(f"{title}: {listed(chosen)}")
         self._changes.mark(Change.SOFTWARE)

@@ -3,7 +3,6 @@
 from functools import partial
 
 from formation_core.astro.constants import DAY_S
-from formation_core.messages.addresses import index_of
 from formation_core.messages.codec import Packet
 from formation_core.messages.commands import Ping, ReportNow, SetKeeping
 from formation_core.messages.link import SCHEDULE_APID, Activity, DeleteActivity, ScheduleReport
@@ -37,8 +36,7 @@ class TimeTagged:
         return record.title.rpartition(" at ")[0] if record else f"{activity.command}, from another station"
 
     def target(self, activity: Activity) -> str:
-        place, names = index_of(activity.apid), self._cluster.names
-        return WHOLE_CLUSTER if place is None or place >= len(names) else names[place]
+        return self._cluster.name_at(activity.apid) or WHOLE_CLUSTER
 
     def why_not_add(self, kind: str, at_s: float, spacecraft: str | None = None) -> str | None:
         if kind not in KINDS:

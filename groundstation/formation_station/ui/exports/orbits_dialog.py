@@ -17,8 +17,7 @@ from PySide6.QtWidgets import (
 from formation_core.errors import InputError
 from formation_station.ops.outside.orbit_export import Order, RunRecord
 from formation_station.ops.session import Session
-from formation_station.reports.plan import plan_standings
-from formation_station.reports.plan_record import plan_on_record
+from formation_station.reports.plan_record import plan_on_record, plan_standings
 from formation_station.ui.background import Background
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.controls import Choice, button, set_available

@@ -68,7 +68,7 @@ class ReportMenu(QMenu):
             export.hurry()
 
     def _refresh(self) -> None:
-        from formation_station.reports.plan import plan_standings
+        from formation_station.reports.plan_record import plan_standings
         from formation_station.reports.run import why_no_run_report
 
         session, result = self._context.session, self._campaign()

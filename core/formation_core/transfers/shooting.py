@@ -1,6 +1,6 @@
 """Correcting linear burns against the nonlinear motion, so that they arrive."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +16,7 @@ from formation_core.transfers.sizing import Sized, Sizing
 from formation_core.transfers.thruster import Thruster
 
 _MOST_CORRECTIONS = 14
+_MOST_HELD_PATTERNS = 4
 # The linear model aims this far inside the tolerance, which leaves room for its own error.
 AIM = 0.3
 
@@ -94,6 +95,33 @@ def correct(
     stiffness: float | None = None,
 ) -> Transfer:
     """Resize the burns in their slots until they arrive, or can do no better."""
+    aim_m, stiffness = AIM * tolerance_m, stiffness or planner.stiffness
+
+    def corrected(first: Sized, step: Callable[[Sizing, Array], Sized]) -> list[Transfer]:
+        return _corrections(voyager, goal, planner, first, tolerance_m, step)
+
+    tried = corrected(sized, lambda sizing, change: sizing.economize(change, aim_m, stiffness))
+    if voyager.thruster.least_dv and tried[-1].miss_m > tolerance_m:
+        # Under a least impulse, each correction may choose other burns, which err in another way.
+        patterns = {
+            norm(one.sized.dv).astype(bool).tobytes(): one.sized for one in tried if one.sized.reaches
+        }
+        for pattern in sorted(patterns.values(), key=lambda one: one.dv_m_s)[:_MOST_HELD_PATTERNS]:
+            held = corrected(pattern, lambda sizing, change: sizing.resize(change, aim_m))[-1]
+            if held.miss_m <= tolerance_m:
+                return held
+    return min(tried, key=lambda transfer: transfer.miss_m)
+
+
+def _corrections(
+    voyager: Voyager,
+    goal: Array,
+    planner: Planner,
+    sized: Sized,
+    tolerance_m: float,
+    step: Callable[[Sizing, Array], Sized],
+) -> list[Transfer]:
+    """Each that is flown. `step` sizes the next, for the change of elements that would have arrived."""
     tried: list[Transfer] = []
     for _ in range(_MOST_CORRECTIONS):
         burns = voyager.burns(sized)
@@ -107,5 +135,5 @@ def correct(
         stuck = not sized.reaches and (len(tried) > 2 or not sized.slots)
         if tried[-1].miss_m <= tolerance_m or stuck:
             break
-        sized = sizing.economize(change + residual, AIM * tolerance_m, stiffness or planner.stiffness)
-    return min(tried, key=lambda transfer: transfer.miss_m)
+        sized = step(sizing, change + residual)
+    return tried

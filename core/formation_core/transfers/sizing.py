@@ -96,6 +96,12 @@ class Sizing:
                 best, used, offered = without, used[used != slot], offered[offered != slot]
         return best
 
+    def resize(self, target: Array, tolerance_m: float) -> Sized:
+        """The expected burns and no others, changed by as little as will do."""
+        used = np.flatnonzero(norm(self._expected))
+        floors = {slot: unit(self._expected[slot]) for slot in used.tolist()}
+        return self._solve(target, tolerance_m, _FIRM, used, floors)
+
     def _with_few_burns(self, using: Callable[[_Places], Sized], stiffness: float) -> tuple[Sized, _Places]:
         used: _Places = np.arange(len(self._slots))
         best = using(used)

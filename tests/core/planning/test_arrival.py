@@ -110,7 +110,8 @@ def random_limits(seed):
     return {"thrust_n": thrust_n} | {key: value for key, value in limits.items() if random.random() < 0.7}
 
 
-@pytest.mark.parametrize("seed", range(15))
+# In the last, a large least impulse makes the linear program's corrections swap between sets of burns.
+@pytest.mark.parametrize("seed", [*range(15), 28])
 def test_burns_keep_every_limit_of_the_thruster(seed):
     snapshot = snapshot_of([{"y0_m": 800}], world={"gravity": "j2"}, **random_limits(seed))
     planner, craft = ["optimal", "lp", "four-burn"][seed % 3], snapshot.members[1].spacecraft

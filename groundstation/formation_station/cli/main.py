@@ -6,11 +6,13 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
 from formation_core.errors import InputError
 from formation_station.cli.arguments import SCENARIO_HELP, add_plant
+from formation_station.cli.loading import lasting
 
 BAD_INPUT, DEFECT, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
@@ -37,7 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     command, options = _parse(list(sys.argv[1:] if arguments is None else arguments))
     try:
-        status: int = import_module(f"formation_station.cli.{command}").execute(**vars(options))
+        with lasting() if command == "window" else nullcontext():
+            module = import_module(f"formation_station.cli.{command}")
+        status: int = module.execute(**vars(options))
         sys.stdout.flush()
     except InputError as error:
         print(f"groundstation: {error}", file=sys.stderr)

@@ -1,6 +1,5 @@
 """`groundstation`, without a command."""
 
-import gc
 import os
 import sys
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from formation_core.errors import InputError
 from formation_station.archive.opening import is_archive
 from formation_station.cli.display import require_display
+from formation_station.cli.loading import drop_pyside_import_hook, lasting
 from formation_station.files.cdm import is_cdm, read_cdm
 from formation_station.files.loading import is_orbit_file, load_setup
 from formation_station.files.orbits.reading import read_orbit_file
@@ -49,12 +49,9 @@ def execute(
         print(f"groundstation: {source} is not used, since a live cluster describes itself", file=sys.stderr)
     require_display()
 
-    gc.disable()  # loading makes many objects, and no garbage
-    try:
+    drop_pyside_import_hook()
+    with lasting():
         from formation_station.ui.app import open_station
-    finally:
-        gc.freeze()
-        gc.enable()
     return open_station(source, screenshot, plant, target)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu
 
 from formation_station.ui import theme
 from formation_station.ui.widgets.text import literal
@@ -16,6 +17,11 @@ def action(parent: QObject, text: str, act: Callable[[], object], keys: str = ""
         made.setIcon(theme.icon(icon))
     made.triggered.connect(lambda _=False: act())
     return made
+
+
+def fill_when_opened(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
+    """For items that are slow to list, and have no shortcuts."""
+    menu.aboutToShow.connect(lambda: menu.isEmpty() and fill(menu))
 
 
 def with_keys(tip: str, item: QAction) -> str:

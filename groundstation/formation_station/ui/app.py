@@ -10,6 +10,7 @@ from PySide6.QtCore import QCoreApplication, QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from formation_core.errors import InputError
+from formation_core.scenario.setup import Setup
 from formation_station.archive.opening import is_archive
 from formation_station.files.cdm import is_cdm
 from formation_station.files.loading import load_setup
@@ -67,12 +68,14 @@ def open_station(
     sys.excepthook = ErrorReporter(window)
     _close_on_signals(window)
     try:
+        if isinstance(contents, Setup):  # before it shows, so that the start page need not be built
+            window.opener.take(source, contents)
         window.show()
         if target:
             window.connector.connect_to(target)
         elif contents is None:
             window.opener.open(source)
-        else:
+        elif not isinstance(contents, Setup):
             window.opener.take(source, contents)
         if screenshot:
             _wait_for_link(window)

@@ -41,7 +41,7 @@ class Flight:
         self.peak_mb = 0
 
     def run_until(self, reached):
-        """Drawn in software, the window would spend an hour on frames. So it reads on between fewer of them."""
+        """Drawn in software, the window would spend an hour on frames. So it draws fewer, and reads on."""
         while not reached():
             if problem := self.session.simulator.died or self.session.approval.error:
                 raise RuntimeError(problem)

@@ -13,7 +13,7 @@ import time
 
 from tests.benchmarks.speed.timing import Row
 
-ROUNDS = 3
+ROUNDS = 7
 BARE = """
 import time
 import pyqtgraph as pg
@@ -33,10 +33,15 @@ app.exec()
 """
 STATION = """
 import time
-from PySide6.QtWidgets import QApplication
+from formation_station.cli import display
 from formation_station.cli.main import main
 
-def watched(app, run=QApplication.exec):
+def watch(check=display.require_display):
+    check()  # the station's own first use of Qt
+    from PySide6.QtWidgets import QApplication
+    QApplication.exec = lambda app, run=QApplication.exec: watched(app, run)
+
+def watched(app, run):
     from PySide6.QtOpenGLWidgets import QOpenGLWidget
     window = next(each for each in app.topLevelWidgets() if hasattr(each, "workspace"))
     frames_s = []
@@ -48,7 +53,7 @@ def watched(app, run=QApplication.exec):
     window.view.findChild(QOpenGLWidget).frameSwapped.connect(drawn)
     return run()
 
-QApplication.exec = watched
+display.require_display = watch
 main([])
 """
 

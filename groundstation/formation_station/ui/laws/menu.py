@@ -1,6 +1,7 @@
 """The Control menu, and the two dialogs that it opens."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
@@ -8,8 +9,10 @@ from PySide6.QtWidgets import QWidget
 
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
-from formation_station.ui.laws.compare_dialog import CompareDialog
-from formation_station.ui.laws.select_dialog import SelectDialog
+
+if TYPE_CHECKING:
+    from formation_station.ui.laws.compare_dialog import CompareDialog
+    from formation_station.ui.laws.select_dialog import SelectDialog
 
 
 class Laws(QObject):
@@ -20,13 +23,17 @@ class Laws(QObject):
         self._context, self._window = context, window
 
     @cached_property
-    def select(self) -> SelectDialog:
+    def select(self) -> "SelectDialog":
+        from formation_station.ui.laws.select_dialog import SelectDialog
+
         dialog = SelectDialog(self._context, self._window)
         dialog.comparison_wanted.connect(lambda draft: self.compare.offer(draft))
         return dialog
 
     @cached_property
-    def compare(self) -> CompareDialog:
+    def compare(self) -> "CompareDialog":
+        from formation_station.ui.laws.compare_dialog import CompareDialog
+
         dialog = CompareDialog(self._context, self._window)
         dialog.approval_wanted.connect(lambda keeping: self.select.offer(keeping))
         return dialog

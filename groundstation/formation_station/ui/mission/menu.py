@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QMenu
 from formation_core.errors import InputError
 from formation_station.files.loading import load_setup
 from formation_station.files.scenarios.bundled import SELF_FLYING_KEYS, bundled_scenarios
-from formation_station.ui.actions import action
+from formation_station.ui.actions import action, fill_when_opened
 from formation_station.ui.status import Status
 from formation_station.ui.widgets.controls import set_available
 
@@ -40,9 +40,7 @@ class Missions(QObject):
         self.dialog: MissionDialog | None = None
         self.menu = QMenu("Mission folder", window, toolTipsVisible=True)
         self.menu.addAction(action(self, "Open a folder of orbit files…", self.browse, "Ctrl+M"))
-        examples = self.menu.addMenu("Make an example folder")
-        for scenario in (each for each in bundled_scenarios() if each.key not in _NO_EXAMPLE):
-            examples.addAction(action(self, f"{scenario.name}…", partial(self._ask_example, scenario.key)))
+        fill_when_opened(self.menu.addMenu("Make an example folder"), self._list_examples)
         self.menu.addSeparator()
         self.actions = {
             text: QAction(text, self) for text in (EXPORT, BRING_IN, CORRECT, READ_NOW, FLY_ON, SETTINGS)
@@ -110,6 +108,10 @@ class Missions(QObject):
 
         save_mission(folder, mission)
         self.open(str(folder))
+
+    def _list_examples(self, menu: QMenu) -> None:
+        for scenario in (each for each in bundled_scenarios() if each.key not in _NO_EXAMPLE):
+            menu.addAction(action(self, f"{scenario.name}…", partial(self._ask_example, scenario.key)))
 
     def _ask_example(self, scenario: str) -> None:
         if parent := QFileDialog.getExistingDirectory(self._window, "Where to make the example's folder"):

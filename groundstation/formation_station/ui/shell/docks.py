@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pkgutil import resolve_name
 
 from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QResizeEvent
@@ -11,7 +12,6 @@ from formation_station.ui.alarms.panel import AlarmsPanel
 from formation_station.ui.approval.panel import ApprovalPanel
 from formation_station.ui.context import Context
 from formation_station.ui.events.panel import EventsPanel
-from formation_station.ui.formation.panel import FormationPanel
 from formation_station.ui.goals.panel import GoalsPanel
 from formation_station.ui.shift.panel import ShiftPanel
 from formation_station.ui.teams.panel import TeamsPanel
@@ -34,22 +34,9 @@ class PanelKind:
     lazy: bool = False  # built when first shown, so it can have no menu and hear nothing before that
 
 
-def _timeline(context: Context) -> QWidget:
-    from formation_station.ui.timeline.panel import TimelinePanel
-
-    return TimelinePanel(context)
-
-
-def _commands(context: Context) -> QWidget:
-    from formation_station.ui.events.commands import CommandsPanel
-
-    return CommandsPanel(context)
-
-
-def _messages(context: Context) -> QWidget:
-    from formation_station.ui.messages.panel import MessagesPanel
-
-    return MessagesPanel(context)
+def _lazy(name: str, builder: str) -> PanelKind:
+    """Not even imported until it is shown."""
+    return PanelKind(name, BOTTOM, lambda context: resolve_name(builder)(context), lazy=True)
 
 
 PANELS = (
@@ -57,13 +44,13 @@ PANELS = (
     PanelKind("teams", LEFT, TeamsPanel),
     PanelKind("approval", RIGHT, ApprovalPanel),
     PanelKind("telemetry", BOTTOM, TelemetryPanel),
-    PanelKind("timeline", BOTTOM, _timeline, lazy=True),
-    PanelKind("formation", BOTTOM, FormationPanel, lazy=True),
+    _lazy("timeline", "formation_station.ui.timeline.panel:TimelinePanel"),
+    _lazy("formation", "formation_station.ui.formation.panel:FormationPanel"),
     PanelKind("events", BOTTOM, EventsPanel),
-    PanelKind("commands", BOTTOM, _commands, lazy=True),
+    _lazy("commands", "formation_station.ui.events.commands:CommandsPanel"),
     PanelKind("alarms", BOTTOM, AlarmsPanel),
     PanelKind("shift", BOTTOM, ShiftPanel),
-    PanelKind("messages", BOTTOM, _messages, lazy=True),
+    _lazy("messages", "formation_station.ui.messages.panel:MessagesPanel"),
 )
 
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QMenuBar
 
 from formation_station.files.scenarios.bundled import TECHSAT_KEYS, bundled_scenarios
 from formation_station.ui import theme
-from formation_station.ui.actions import action
+from formation_station.ui.actions import action, fill_when_opened
 from formation_station.ui.exports.packet_menu import PacketMenu
 from formation_station.ui.rehearsal.menu import Rehearsals
 from formation_station.ui.shell.help import show_about, show_help
@@ -101,10 +101,7 @@ class Menus(QMenuBar):
     def _file_items(self) -> list[QAction | None]:
         window, opener = self._window, self._window.opener
         bundled = QMenu("Bundled scenarios", self)
-        for scenario in bundled_scenarios():
-            if scenario.key == TECHSAT_KEYS[0]:
-                bundled.addSection("TechSat 21 demonstrations")
-            bundled.addAction(action(bundled, scenario.name, partial(opener.open, scenario.key)))
+        fill_when_opened(bundled, self._list_bundled)
         self._close = action(self, "Close the scenario", opener.close_session, "Ctrl+W")
         self.recent = QMenu("Recent files", self, toolTipsVisible=True)
         return [
@@ -180,6 +177,12 @@ class Menus(QMenuBar):
             None,
             action(self, "About Formation Station", lambda: show_about(window)),
         ]
+
+    def _list_bundled(self, menu: QMenu) -> None:
+        for scenario in bundled_scenarios():
+            if scenario.key == TECHSAT_KEYS[0]:
+                menu.addSection("TechSat 21 demonstrations")
+            menu.addAction(action(menu, scenario.name, partial(self._window.opener.open, scenario.key)))
 
     def _list_recent(self) -> None:
         for item in self.recent.actions():

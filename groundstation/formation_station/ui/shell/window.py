@@ -32,6 +32,7 @@ from formation_station.ui.start.page import StartPage
 from formation_station.ui.status import Status
 from formation_station.ui.view3d.panel import ViewPanel
 from formation_station.ui.widgets.banners import Banners
+from formation_station.ui.widgets.deferred import Deferred
 from formation_station.ui.widgets.focus import ring_the_focus
 
 TITLE = "Formation Station"
@@ -65,7 +66,7 @@ class StationWindow(QMainWindow):
         self.by_hand = ByHand(context, self)
         self.campaigns = Campaigns(context, self, self.opener.replay)
         self.presenter = Presenter(context, self, self.opener)
-        self.start_page = StartPage()
+        self._start = Deferred(self._make_start_page)
         self.view = ViewPanel(context)
         self.workspace = Workspace(context, self.view)
         self.status_line = StatusLine(context)
@@ -84,7 +85,7 @@ class StationWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _lay_out(self) -> None:
-        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(self._start)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.setMenuBar(Menus(self))
@@ -98,28 +99,39 @@ class StationWindow(QMainWindow):
             bar.toggleViewAction().setVisible(False)
 
     def _connect(self) -> None:
-        self.start_page.chosen.connect(self.opener.open)
-        self.start_page.browse_wanted.connect(self.opener.browse)
-        self.start_page.replay_wanted.connect(self.opener.browse_archives)
-        self.start_page.connect_wanted.connect(self.connector.dialog.open)
-        self.start_page.tour_wanted.connect(self.presenter.tour)
-        self.start_page.new_wanted.connect(self.scenarios.new)
-        self.start_page.mission_wanted.connect(self.missions.browse)
-        self.start_page.back_wanted.connect(self._show_workspace)
-        self._pages.currentChanged.connect(
-            lambda _: self.notices.set_panels_in_sight(self.start_page.isHidden())
-        )
+        self._pages.currentChanged.connect(lambda _: self.notices.set_panels_in_sight(self._start.isHidden()))
         self.top_bar.keeping.clicked.connect(self.show_keeping)
         self.top_bar.avoidance.clicked.connect(self.avoidance_dialog.present)
         self.context.session_replaced.connect(self._on_session_replaced)
         self.context.panel_wanted.connect(lambda _: self._show_workspace())
         self.context.notified.connect(self._on_notified)
 
+    @property
+    def start_page(self) -> StartPage:
+        return self._start.content()
+
+    def _make_start_page(self) -> StartPage:
+        page = StartPage()
+        page.chosen.connect(self.opener.open)
+        page.browse_wanted.connect(self.opener.browse)
+        page.replay_wanted.connect(self.opener.browse_archives)
+        page.connect_wanted.connect(self.connector.dialog.open)
+        page.tour_wanted.connect(self.presenter.tour)
+        page.new_wanted.connect(self.scenarios.new)
+        page.mission_wanted.connect(self.missions.browse)
+        page.back_wanted.connect(self._show_workspace)
+        self._update_start_page(page)
+        return page
+
+    def _update_start_page(self, page: StartPage) -> None:
+        page.show_recent(self.preferences.values.recent)
+        page.back_button.setVisible(self.context.session is not None)
+
     def show_start_page(self) -> None:
         """A running session flies on behind it."""
-        self.start_page.show_recent(self.preferences.values.recent)
-        self.start_page.back_button.setVisible(self.context.session is not None)
-        self._pages.setCurrentWidget(self.start_page)
+        if self._start.built:
+            self._update_start_page(self._start.built)
+        self._pages.setCurrentWidget(self._start)
 
     def show_keeping(self) -> None:
         self.keeping_dialog.show()
@@ -141,7 +153,7 @@ class StationWindow(QMainWindow):
         QTimer.singleShot(0, dock, lambda: keyboard.enter(dock))  # once a new panel is laid out
 
     def go_to_next_part(self, forward: bool) -> None:
-        keyboard.step_part(self, self.view if self.start_page.isHidden() else self.start_page, forward)
+        keyboard.step_part(self, self.view if self._start.isHidden() else self._start, forward)
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         keyboard.step(self, forward)
@@ -156,7 +168,8 @@ class StationWindow(QMainWindow):
         """Docks keep the sizes that they are given only once they are on the screen."""
         if not self._arranged and self.workspace.isVisible():
             self._arranged = True
-            if not self.workspace.restore_layout(self.preferences.values.layout):
+            record = self.preferences.values.layout
+            if not (record and self.workspace.restore_layout(record)):
                 self.workspace.reset_layout()
 
     def _on_session_replaced(self) -> None:

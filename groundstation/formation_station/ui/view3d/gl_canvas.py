@@ -85,7 +85,7 @@ class GlCanvas(QOpenGLWidget):
             self._buffers = [
                 _buffer(each) for each in (kind.VertexBuffer, kind.VertexBuffer, kind.IndexBuffer)
             ]
-            self._texture = _load_earth(self._gl)
+            self._texture = 0
             self._programs = [earth, lines]
 
     def paintGL(self) -> None:
@@ -170,6 +170,7 @@ class GlCanvas(QOpenGLWidget):
         gl.glUniform3f(at("eye"), *eye)
         gl.glUniform1f(at("strength"), strength)
         gl.glUniform1f(at("night"), 0.56 if frame.inks.sky.mean() < 0.5 else 0.8)
+        self._texture = self._texture or _load_earth(gl)
         gl.glBindTexture(_GL_TEXTURE_2D, self._texture)
         corners = _outline(camera.axes @ eye, lens)
         self._feed(program, _POSITION, corners)

@@ -36,7 +36,7 @@ class Deferred(QWidget, Generic[Content]):
 
 
 def build_ahead(window: QWidget) -> None:
-    """Builds its deferred parts in turns that are quiet, one in each, so that no click has to wait for one."""
+    """Builds its deferred parts, one in each quiet turn, so that no click has to wait for one."""
 
     def build_one() -> None:
         if waiting := [each for each in window.findChildren(Deferred) if each.built is None]:

@@ -77,6 +77,10 @@ def test_a_fault_is_named_with_its_file_line_and_key(tmp_path, old, new, named):
         (SCENARIO.replace("[orbit]\na_m = 6928137\ni_deg = 34.5", ""), "orbit: is missing"),
         (SCENARIO + '[[spacecraft]]\nname = "x"\n' * 98, "2 to 100 spacecraft, not 101"),
         (SCENARIO + '[[teams]]\nname="A"\nreference="ref"\ncaptain="ref"\nrelatives=["one"]', "an orphan"),
+        (
+            SCENARIO + '[[commands]]\nwindow_s=9000\ncluster={raise_m=500, spacecraft="too"}',
+            "cluster.spacecraft: there is no spacecraft named 'too'",
+        ),
     ],
     ids=lambda value: value if len(value) < 40 else "file",
 )

@@ -35,11 +35,10 @@ _BY_MESSAGE = {
 
 
 def packet_type(message: Message) -> PacketType:
-    return next(
-        kind
-        for kind in _BY_MESSAGE[type(message)]
-        if kind.implied is None or getattr(message, kind.implied[0]) == kind.implied[1]
-    )
+    for kind in _BY_MESSAGE[type(message)]:
+        if kind.implied is None or getattr(message, kind.implied[0]) == kind.implied[1]:
+            return kind
+    raise ValueError(f"no packet carries {message}")
 
 
 def request_id(command: Command) -> int:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from formation_core.messages.commands import Command
-from formation_core.messages.fields import Column, Fixed, Tail, finite, layout_of
+from formation_core.messages.fields import Column, Fixed, Scalar, Tail, finite, layout_of
 from formation_core.messages.telemetry import Telemetry
 
 Message = Command | Telemetry
@@ -24,7 +24,7 @@ class PacketType:
     implied: tuple[str, Any] | None = None  # an attribute of the message that the subtype stands for
     constants: tuple[tuple[Column, int], ...] = ()  # what PUS puts first and never varies here
 
-    @property
+    @cached_property
     def is_command(self) -> bool:
         return issubclass(self.message, Command)
 
@@ -44,6 +44,18 @@ class PacketType:
     def layout(self) -> struct.Struct:
         return layout_of(self.columns)
 
+    @cached_property
+    def _places(self) -> list[tuple[str, slice, Fixed | None]]:
+        """Where each field lies among the columns. A number that is taken as it is needs no field."""
+        places: list[tuple[str, slice, Fixed | None]] = []
+        at = len(self.constants)
+        for field in self.fixed:
+            plain = isinstance(field, Scalar) and field.convert is None
+            places.append(
+                (field.attribute, slice(at, at := at + len(field.columns)), None if plain else field)
+            )
+        return places
+
     def size(self, data: bytes | bytearray, offset: int) -> int:
         """Bytes in the data field that starts at `offset`, going by its fixed columns alone."""
         if not (count := len(self.tails)):
@@ -55,8 +67,11 @@ class PacketType:
 
     def pack(self, message: Message) -> bytes:
         numbers = [value for _, value in self.constants]
-        for field in self.fixed:
-            numbers += field.flatten(getattr(message, field.attribute))
+        for attribute, _, field in self._places:
+            if field is None:
+                numbers.append(getattr(message, attribute))
+            else:
+                numbers += field.flatten(getattr(message, attribute))
         tails = [tail.pack(getattr(message, tail.attribute)) for tail in self.tails]
         numbers += [len(data) // tail.item_size for data, tail in zip(tails, self.tails, strict=True)]
         return self.layout.pack(*numbers) + b"".join(tails)
@@ -68,12 +83,10 @@ class PacketType:
         if numbers[:at] != tuple(value for _, value in self.constants):
             raise ValueError("unknown structure")
         values = dict([self.implied] if self.implied else [])
-        for field in self.fixed:
-            end = at + len(field.columns)
-            values[field.attribute] = field.build(numbers[at:end])
-            at = end
+        for attribute, place, field in self._places:
+            values[attribute] = numbers[place.start] if field is None else field.build(numbers[place])
         offset = self.layout.size
-        for tail, count in zip(self.tails, numbers[at:], strict=True):
+        for tail, count in zip(self.tails, numbers[len(numbers) - len(self.tails) :], strict=True):
             end = offset + count * tail.item_size
             values[tail.attribute] = tail.unpack(data[offset:end])
             offset = end

@@ -238,9 +238,9 @@ class TwoBurnAvoidance(CollisionWarning):
             latest.of(Readings).fuel_kg,
         )
         craft, foresight, obstacles = identity.spacecraft, foresee(t_s, latest, _CHECKED_ORBITS), []
-        intended = foresight.course(intent_of(own, own, False))
+        intended = foresight.course(intent_of(own, own.frame, False))
         for name, beacon in self.lookout.beacons.items():
-            course = foresight.course(intent_of(beacon, own, self.lookout.is_silent(t_s, name, latest)))
+            course = foresight.course(intent_of(beacon, own.frame, self.lookout.is_silent(t_s, name, latest)))
             apart_m = float(norm(course.positions[0] - intended.positions[0]))
             room_m = min(_ROOM * identity.limits.keep_out_m, 0.9 * apart_m)
             obstacles.append(Obstacle(course, max(room_m, 2 * (own.radius_m + beacon.radius_m))))
@@ -249,7 +249,9 @@ class TwoBurnAvoidance(CollisionWarning):
         largest_m_s = min(authority.max_burn_m_s, (left_m_s - sum(burn.dv_m_s for burn in self.burns)) / 2)
         # Two that cannot hear each other may both dodge: one goes up, and the other down.
         signs = (1 if own.sender > threat.other.sender else -1,) if threat.silent else (1, -1)
-        coasting = foresight.course(replace(intent_of(own, own, False), burns=tuple(self.burns), goal=None))
+        coasting = foresight.course(
+            replace(intent_of(own, own.frame, False), burns=tuple(self.burns), goal=None)
+        )
         thruster, encounter_s = Thruster(craft, fuel_kg, ready_s), threat.encounter.t_s
         present = room_of(intended, obstacles)
         return best_dodge(

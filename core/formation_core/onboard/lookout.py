@@ -5,18 +5,20 @@ checked every few minutes; other teammates, twice an orbit.
 """
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
 from formation_core.arrays import norm
+from formation_core.astro.forces import Forces
 from formation_core.formation.roles import Authority
-from formation_core.messages.crosslink import Beacon
+from formation_core.messages.crosslink import Beacon, Track
 from formation_core.messages.telemetry import NO_PLAN
 from formation_core.onboard.beacon import own_beacon
 from formation_core.onboard.bus import Latest
 from formation_core.onboard.coordinates import coasted, present_anchor
 from formation_core.onboard.topics import Company, Identity
-from formation_core.safety.courses import Encounter, Foresight, Intent
+from formation_core.safety.courses import Course, Encounter, Foresight, Intent, at_most
 
 AHEAD_ORBITS = 1.3
 # Of the keep-out: how close one that is astray may come, and how close one that holds a goal.
@@ -75,23 +77,32 @@ class Lookout:
             sphere_m = min(
                 (_ASTRAY_SHARE if astray else _HOLDING_SHARE) * keep_out_m, _ASTRAY_SHARE * apart_m
             )
-            course = course or foresight.course(intent_of(own, own, False))
-            found = foresight.encounter(
-                course, foresight.course(intent_of(beacon, own, silent)), max(sphere_m, touch_m)
-            )
-            if found.probability > threshold:
+            course = course or course_of(foresight, own, own.frame, False)
+            pair = (course, course_of(foresight, beacon, own.frame, silent), max(sphere_m, touch_m))
+            if at_most(*pair) > threshold and (found := foresight.encounter(*pair)).probability > threshold:
                 threats.append(Threat(beacon, found, silent))
         return min(threats, key=lambda threat: threat.encounter.t_s, default=None)
 
 
 def foresee(t_s: float, latest: Latest, orbits: float) -> Foresight:
-    origin, forces = present_anchor(latest).track, latest.of(Identity).forces
+    return _foresight(t_s, present_anchor(latest).track, latest.of(Identity).forces, orbits)
+
+
+# Neighbours look at the same time and from the same beacons, so a simulated cluster works these out once.
+@lru_cache(maxsize=4)
+def _foresight(t_s: float, origin: Track, forces: Forces, orbits: float) -> Foresight:
     return Foresight(t_s, coasted(origin, t_s, forces), origin.surface, forces, orbits)
 
 
-def intent_of(beacon: Beacon, own: Beacon, silent: bool) -> Intent:
+@lru_cache(maxsize=128)
+def course_of(foresight: Foresight, beacon: Beacon, frame: tuple[str, float], silent: bool) -> Course:
+    return foresight.course(intent_of(beacon, frame, silent))
+
+
+def intent_of(beacon: Beacon, frame: tuple[str, float], silent: bool) -> Intent:
+    """`frame` is that of the spacecraft which looks."""
     track = beacon.track
-    trimmed = beacon.plan_id != NO_PLAN and beacon.frame == own.frame and not beacon.astray
+    trimmed = beacon.plan_id != NO_PLAN and beacon.frame == frame and not beacon.astray
     goal = beacon.goal if trimmed else None
     return Intent(
         track.t_s, track.state, track.covariance, track.surface, beacon.burns, goal, beacon.arrival_s, silent

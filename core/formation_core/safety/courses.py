@@ -54,6 +54,13 @@ class Encounter:
     sigma_m: float
 
 
+def at_most(one: Course, other: Course, radius_m: float) -> float:
+    """A quick bound that `Encounter.probability` never exceeds: the errors are taken as spheres."""
+    least_m = chord_distances(one.positions - other.positions)[0].min()
+    variance_m2 = (one.covariances + other.covariances).trace(axis1=1, axis2=2).max() + 3e-4
+    return float(chdtrc(3, max(0.0, least_m - radius_m) ** 2 / variance_m2))
+
+
 class Foresight:
     """About an origin that coasts."""
 

@@ -1,7 +1,8 @@
 """Flies a scenario to its end without a window."""
 
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from formation_station.studies.truth import TruthFile
 
 FORMAT = 1
 PROGRESS_EVERY_S = 600
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,7 @@ def run(
     """Time stands still while the ground plans. The same setup gives the same result."""
     scenario = setup.scenario
     with ExitStack() as opened:
+        opened.enter_context(_seldom_collecting())
         truth = None
         if truth_path is not None:
             truth = TruthFile(Path(truth_path), scenario.names, every_s, scenario.duration_s)
@@ -129,6 +132,17 @@ def run(
         return RunResult(
             setup, spent, least_m, plans, *record, plant, actions, debrief, track, recoveries, approved
         )
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A tick's messages make no cycles, but a large cluster's are enough to set off a search for them."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _approved_if_diverted(

@@ -24,7 +24,7 @@ from formation_station.ops.known.foresight import Foresight
 from formation_station.ops.known.motion import Fix
 from formation_station.ops.known.passes import AHEAD_S, Passes
 from formation_station.ops.known.reckoning import Reckoning, reckoned, stand_in
-from formation_station.ops.known.status import SpacecraftStatus
+from formation_station.ops.known.status import STALE_AFTER_S, SpacecraftStatus
 from formation_station.ops.refusal import refuse_if
 
 NOT_READY = "The cluster has not reported yet."
@@ -97,6 +97,12 @@ class KnownCluster:
         report = self.reports[self.index(name)]
         age_s = max(self.known_s - report.t_s, 0.0) if report else math.inf
         return SpacecraftStatus(name, report, age_s, self.link_up, not self.in_contact)
+
+    def overdue(self) -> list[str]:
+        """Those whose last report is too old to trust, or who have made none."""
+        oldest_s = self.known_s - STALE_AFTER_S
+        reports = zip(self.names, self.reports, strict=True)
+        return [name for name, report in reports if report is None or report.t_s < oldest_s]
 
     @property
     def known_s(self) -> float:

@@ -142,7 +142,7 @@ class Monitor:
         return own, self._approval.why_not_now()
 
     def _stale(self) -> list[str]:
-        return [name for name in self._cluster.names if self._cluster.status(name).stale]
+        return self._cluster.overdue() if self._cluster.link_up else list(self._cluster.names)
 
     def _is_due(self) -> bool:
         cluster = self._cluster

@@ -9,7 +9,6 @@ from formation_station.ops.changes import Change, Changes
 from formation_station.ops.journal import Journal
 from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.known.pass_words import contact_sentence
-from formation_station.ops.known.status import STALE_AFTER_S
 
 TICK_S = NAVIGATION_PERIOD_S
 SILENCE_S = 15.0  # of real time, beyond the moment at which a tick was due
@@ -81,10 +80,7 @@ class Contact:
         self._changes.mark(Change.LINK | Change.TELEMETRY | Change.PLANNING)
 
     def _log_staleness(self) -> None:
-        cluster = self._cluster
-        oldest_s = cluster.known_s - STALE_AFTER_S
-        reports = zip(cluster.names, cluster.reports, strict=True)
-        stale = {name for name, report in reports if report is None or report.t_s < oldest_s}
+        stale = set(self._cluster.overdue())
         for name in sorted(stale ^ self._stale):
             if name in stale:
                 self._journal.station("No telemetry: its data are stale", "serious", name)

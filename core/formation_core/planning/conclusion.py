@@ -5,6 +5,7 @@ import numpy as np
 from formation_core.astro.linear import path
 from formation_core.formation.plan import Maneuver
 from formation_core.planning.assembly import Assembly
+from formation_core.planning.deconfliction.repair import repair
 from formation_core.planning.legs import Leg
 from formation_core.planning.proposal import Assignment, Outlook, Progress, Proposal, part_of
 from formation_core.planning.situation import Situation
@@ -27,9 +28,6 @@ def conclude(
     legs, found = cheapest, assess(snapshot, assembly.plan(cheapest))
     if repairs and (found.unsafe or found.excused):
         progress(0.6, "Looking for a safe way round")
-        # cvxpy is slow to load, and most plans never need it.
-        from formation_core.planning.deconfliction.repair import repair
-
         legs, found = repair(situation, assembly, legs, found, part_of(progress, 0.6, 1))
     by_name = {leg.name: leg for leg in legs}
     outlooks = tuple(

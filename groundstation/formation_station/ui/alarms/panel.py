@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtGui import QAction, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from formation_station.ops.alarms.board import AlarmBoard, AlarmEntry
@@ -18,7 +18,7 @@ from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.text import ElidedLabel
 
 SHELVES_S = (900.0, 3600.0, 8 * 3600.0, 86400.0)
-TEAM_PIXELS = 175
+TEAM_PIXELS, ROOMY_PIXELS = 175, 740
 PICK_ONE = "Pick an alarm first."
 
 
@@ -46,7 +46,7 @@ class AlarmsPanel(QWidget):
         self.limits_button.clicked.connect(self._show_limits)
         self.teams.itemSelectionChanged.connect(self._list_alarms)
         self.list.itemSelectionChanged.connect(self._offer_actions)
-        self.list.doubleClicked.connect(self._select_spacecraft)
+        self.list.activated.connect(self._select_spacecraft)
         context.changed.connect(self._on_change)
         context.session_replaced.connect(self.refresh)
         context.theme_changed.connect(self.refresh)
@@ -73,7 +73,17 @@ class AlarmsPanel(QWidget):
 
     def refresh(self) -> None:
         self.teams.show_session(self._context.session)
+        self._offer_teams()
         self._list_alarms()
+
+    def _offer_teams(self) -> None:
+        """In a narrow dock, the roll-up of a single team is not worth the alarms' room."""
+        session = self._context.session
+        several = bool(session and len(session.cluster.hierarchy.teams) > 1)
+        self.teams.setVisible(several or self.width() >= ROOMY_PIXELS or self.teams.currentIndex().row() > 0)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._offer_teams()
 
     def _list_alarms(self) -> None:
         if session := self._context.session:

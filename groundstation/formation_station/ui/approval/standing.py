@@ -80,7 +80,7 @@ def _after_approval(session: Session, flight: Flight) -> Standing:
             standing, status=Status.CRITICAL, title="Stopped, with no plan to follow", message=failure[1]
         )
     if session.abort.sending and not session.cluster.in_contact:
-        return replace(standing, message=f"{standing.message} {SEQUEL_WAITS}")
+        return replace(standing, title="Change signed: waits for a pass", message=SEQUEL_WAITS)
     if session.abort.mishap:
         return _with_mishap(standing, session)
     chosen = session.abort.chosen
@@ -164,7 +164,7 @@ def _abort_preview(session: Session, flight: Flight) -> Standing:
 def _with_mishap(standing: Standing, session: Session) -> Standing:
     mishaps, mishap = session.mishaps, session.abort.mishap
     assert mishap is not None
-    message = f"{listed(list(mishap.dropped))} dropped out, and makes no more burns or trims."
+    message = f"{listed(list(mishap.dropped))} dropped out, and will make no more burns or trims."
     if session.approval.in_flight:
         message += " The others fly on until you decide."
     if not mishaps.settled:

@@ -118,7 +118,7 @@ class RecordPanel(QWidget, Generic[Record]):
         copy.triggered.connect(self._copy)
         table.addAction(copy)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        table.doubleClicked.connect(self._select_spacecraft)
+        table.activated.connect(self._select_spacecraft)
         return table
 
     def records(self) -> Sequence[Record]:

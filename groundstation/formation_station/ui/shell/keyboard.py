@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QToolBar, QWidget
 
-from formation_station.ui.widgets.focus import give_focus, in_reading_order, is_tab_stop
+from formation_station.ui.widgets.focus import give_focus, in_reading_order, is_tab_stop, onward, pass_focus
 
 
 def step(window: QMainWindow, forward: bool) -> None:
@@ -11,10 +11,8 @@ def step(window: QMainWindow, forward: bool) -> None:
     focus = window.focusWidget()
     if focus is not None and not _is_usable(focus):
         _rest_near(focus)
-        return
-    onward = _onward(list(in_reading_order(window)), focus, forward)
-    if stop := next(filter(is_tab_stop, onward), None):
-        give_focus(stop, Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason)
+    else:
+        pass_focus(window, forward)
 
 
 def step_part(window: QMainWindow, centre: QWidget, forward: bool) -> None:
@@ -26,7 +24,7 @@ def step_part(window: QMainWindow, centre: QWidget, forward: bool) -> None:
     ]
     focus = window.focusWidget()
     here = next((part for part in parts if focus and part.isAncestorOf(focus)), None)
-    for part in _onward(parts, here, forward):
+    for part in onward(parts, here, forward):
         if enter(part):
             return
 
@@ -37,12 +35,6 @@ def enter(part: QWidget) -> bool:
         part.activateWindow()  # a panel may float
         give_focus(stop)
     return stop is not None
-
-
-def _onward(ring: list[QWidget], here: QWidget | None, forward: bool) -> list[QWidget]:
-    ring = ring if forward else ring[::-1]
-    after = ring.index(here) + 1 if here in ring else 0
-    return ring[after:] + ring[:after]
 
 
 def _is_usable(widget: QWidget) -> bool:

@@ -1,5 +1,6 @@
 """Decides which banners stand: a dead or hung simulator, a scripted command, and the first flight's guide."""
 
+import math
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject
@@ -21,6 +22,8 @@ CHOOSE = "Step 1 of 3. The cluster is flying. Choose a formation in Goals, on th
 DECIDE = "Step 2 of 3. Check the paths and the collision probability in Approval, on the right, then approve."
 REVISE = "This plan is no-go, and Approval says why. Change the goal or its window, then preview it again."
 WATCH = "Step 3 of 3. The plan is on board. Press 1000× in the top bar to watch the cluster reconfigure."
+SIGNED = "The plan is signed, and goes up at the next pass. Press 100× in the top bar to wait less."
+TRIMMING = "The cluster has arrived, and trims away its last errors. Then Approval reads Completed."
 HUNG = "The simulator has stopped sending. The panels show its last telemetry. Wait for it, or restart it."
 ARRIVED = "The cluster has arrived. Choose another goal, or open another scenario from the File menu."
 
@@ -36,12 +39,12 @@ class Notices(QObject):
             preferences,
             restart,
         )
-        self._panels_in_sight = True
+        self._panels_in_sight, self._guide_asked = True, False
         context.changed.connect(self._on_change)
         context.session_replaced.connect(self._start_again)
 
     def show_guide(self) -> None:
-        self._preferences.hint_dismissed = False
+        self._preferences.hint_dismissed, self._guide_asked = False, True
         self._refresh()
 
     def set_panels_in_sight(self, in_sight: bool) -> None:
@@ -78,7 +81,8 @@ class Notices(QObject):
             banner = self._banners.post("scripted", Status.STANDBY, text, offers)
             banner.dismissed.connect(session.scripted.dismiss)
         quiet = died or hung or due or self._preferences.hint_dismissed or not self._panels_in_sight
-        if self._is_new("guide", text := "" if quiet else _next_step(session)):
+        examined = session.debriefing.ends_s < math.inf and not self._guide_asked  # it has its own terms
+        if self._is_new("guide", text := "" if quiet or examined else _next_step(session)):
             self._banners.post("guide", Status.STANDBY, text).dismissed.connect(self._dismiss_guide)
 
     def _is_new(self, topic: str, text: str) -> bool:
@@ -99,11 +103,15 @@ class Notices(QObject):
 
 def _next_step(session: Session) -> str:
     approval = session.approval
+    if session.abort.is_open or session.abort.mishap:
+        return ""  # Approval has the operator's attention
+    if approval.awaiting_pass or (session.abort.sending and not session.cluster.in_contact):
+        return SIGNED
     if approval.proposal is not None:
         return DECIDE if approval.proposal.verdict.go else REVISE
     if approval.flight and not approval.planning:
         if approval.flight.state in (FlightState.ARRIVED, FlightState.COMPLETED):
-            return ARRIVED
+            return TRIMMING if approval.flight.active else ARRIVED
         if approval.flight.active:
             return WATCH
     return CHOOSE

@@ -6,12 +6,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QToolBar, QVBoxLayout, QWidget
 
 from formation_station.ops.alarms.causes import Alarm
-from formation_station.ops.laws.checks import IMPULSIVE, fallen_back
 from formation_station.ops.live_session import LiveSession
 from formation_station.ops.session import Session
 from formation_station.ops.telemetry.contact import LinkState
 from formation_station.studies.simulated import BASILISK
-from formation_station.ui.authorities.avoidance_dialog import protection
+from formation_station.ui.authorities.wording import keeping_words, protection
 from formation_station.ui.context import Context
 from formation_station.ui.live.controls import LiveControls
 from formation_station.ui.shift.inhibit import InhibitButton
@@ -25,6 +24,7 @@ from formation_station.ui.widgets.text import ElidedLabel, Label, set_style, set
 
 REFRESH_MS = 200
 ROOMY_PIXELS = 1450
+LEAST_ALARM_PIXELS, MOST_ALARM_PIXELS, SLACK_PIXELS = 130, 420, 8
 LINKS = {
     LinkState.CONNECTING: (Status.STANDBY, "Connecting"),
     LinkState.CATCHING_UP: (Status.CAUTION, "Catching up"),
@@ -63,7 +63,7 @@ class TopBar(QToolBar):
         holder.setMinimumWidth(1)  # else a tool bar that is too narrow hides it altogether
         self.row = row = QHBoxLayout(holder)
         row.setContentsMargins(10, 4, 6, 4)
-        row.setSpacing(12)
+        row.setSpacing(9)
         self.mode.setFixedHeight(26)
         row.addWidget(self.mode)
         for upper, *lower in (
@@ -114,14 +114,19 @@ class TopBar(QToolBar):
             status, text, sentence = contact_state(cluster)
             self.link.set(status, text, f"{sentence}\nClick for the Timeline")
         self._show_live(session)
-        self.keeping.set(
-            *_keeping(session), "The authority to burn for formation keeping. Click to change it."
-        )
+        self._alarms = session.alarm_board.standing()
+        self._show_keeping(session)
         self._show_protection(session)
         self.inhibit.refresh(session, roomy=self.width() >= ROOMY_PIXELS)
-        self._alarms = session.alarm_board.standing()
         self._show_worst(session)
         self.for_files(session)
+
+    def _show_keeping(self, session: Session) -> None:
+        status, text = keeping_words(session)
+        alarmed = self._alarms and SEVERITY_STATUS[self._alarms[0].severity] >= Status.CAUTION
+        crowded = alarmed and self.width() < ROOMY_PIXELS and status is Status.NORMAL
+        tip = f"{text}\nThe authority to burn for formation keeping. Click to change it."
+        self.keeping.set(status, "Keeping" if crowded else text, tip)
 
     def _show_protection(self, session: Session) -> None:
         status, text, sentence = protection(session)
@@ -151,8 +156,8 @@ class TopBar(QToolBar):
         entries, tip = session.alarm_board.entries, "Click for the Alarms panel"
         if self._alarms:
             worst, more = self._alarms[0], len(self._alarms) - 1
-            text = f"{worst.text} (+{more})" if more else worst.text
-            self.alarm.set(SEVERITY_STATUS[worst.severity], text, "\n".join(a.text for a in self._alarms))
+            tip, tail = "\n".join(each.text for each in self._alarms), f" (+{more})" if more else ""
+            self.alarm.set(SEVERITY_STATUS[worst.severity], worst.text, tip, tail, self._room_for_alarm())
         elif shelved := sum(each.shelved for each in entries):
             self.alarm.set(Status.STANDBY, f"{formats.counted(shelved, 'alarm')} shelved", tip)
         elif entries:
@@ -161,6 +166,13 @@ class TopBar(QToolBar):
             self.alarm.set(Status.NORMAL, "No alarms", tip)
         else:
             self.alarm.set(Status.OFF, "No data", "The cluster has not reported yet")
+
+    def _room_for_alarm(self) -> int:
+        """For its text, in pixels: what it has now, and what the rest of the bar leaves over."""
+        self.row.invalidate()
+        taken = self.alarm.fontMetrics().horizontalAdvance(self.alarm.text())
+        room = taken + self.width() - self.row.sizeHint().width() - SLACK_PIXELS
+        return min(max(room - room % SLACK_PIXELS, LEAST_ALARM_PIXELS), MOST_ALARM_PIXELS)
 
     def _show_link(self) -> None:
         cluster = session.cluster if (session := self._context.session) else None
@@ -172,26 +184,3 @@ class TopBar(QToolBar):
         if self._alarms and self._alarms[0].spacecraft:
             self._context.selection = self._alarms[0].spacecraft
         self._context.show_panel("alarms")
-
-
-def _keeping(session: Session) -> tuple[Status, str]:
-    authority = session.keeping
-    if not session.cluster.link_up:
-        return Status.OFF, "Keeping unknown"
-    if authority.pending is not None:
-        return Status.STANDBY, "Keeping: sent"
-    if authority.error:
-        return Status.SERIOUS, "Keeping not changed"
-    if not authority.granted:
-        return Status.OFF, "Keeping off"
-    if session.safe_mode.on and not fallen_back(session.cluster):
-        return Status.OFF, "Keeping paused"
-    if len(session.shift.restraints.inhibited) == len(session.cluster.names):
-        return Status.OFF, "Keeping paused"
-    if (law := authority.confirmed.law) != IMPULSIVE:
-        return (
-            (Status.SERIOUS, "Envelope left")
-            if fallen_back(session.cluster)
-            else (Status.NORMAL, f"Law: {law}")
-        )
-    return Status.NORMAL, f"Keeping {authority.confirmed.deadband_m:g} m"

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from PySide6.QtWidgets import QMenu, QVBoxLayout
+
 from formation_core.navigation.calibration import Calibration
 from formation_station.ops.session import Session
 from formation_station.ops.shift.consequences import inhibit_warning, leaving_the_plan
+from formation_station.ui.actions import action
 from formation_station.ui.context import Context
 from formation_station.ui.shift.inhibit import ALL_KEYS, SELECTED_KEYS, inhibit, lift
 from formation_station.ui.shift.page import Page, show_rows
@@ -13,7 +16,7 @@ from formation_station.ui.teams.members import health
 from formation_station.ui.widgets.controls import button, set_available
 from formation_station.ui.widgets.formats import UNKNOWN
 from formation_station.ui.widgets.table import Column, Table
-from formation_station.ui.widgets.text import Label
+from formation_station.ui.widgets.text import ElidedLabel, set_tooltip
 
 PICK_ONE = "Select one spacecraft."
 
@@ -55,25 +58,25 @@ class ThrustPage(Page):
     def __init__(self, context: Context) -> None:
         self.table = Table("Thrusters", _COLUMNS)
         super().__init__(context, self.table)
-        self.warning = Label(role="caption")
-        self.warning.setWordWrap(True)
-        self.column.insertWidget(1, self.warning)
-        self.inhibit, self.inhibit_all = (
-            button("Inhibit", role="danger"),
-            button("Inhibit all", role="danger"),
-        )
-        self.lift, self.adopt, self.reset = button("Lift…"), button("Adopt calibration"), button("Reset")
-        for each in (self.inhibit, self.inhibit_all, self.lift):
-            self.footer.addWidget(each)
-        self.footer.addStretch(1)
-        self.footer.addWidget(self.adopt)
-        self.footer.addWidget(self.reset)
+        self.warning = ElidedLabel(role="caption")
+        self.footer.addWidget(self.warning)
+        self.inhibit = button("Inhibit", role="danger")
+        self.inhibit_all = button("Inhibit all", role="danger")
+        self.lift, self.calibrate = button("Lift…"), button("Calibrate")
+        self.adopt = action(self, "Adopt the measured thrust", lambda: self._calibrate(None))
+        self.reset = action(self, "Reset to the rated thrust", lambda: self._calibrate(1.0))
+        self.calibrate.setMenu(menu := QMenu(self, toolTipsVisible=True))
+        menu.addActions([self.adopt, self.reset])
+        side = QVBoxLayout()  # beside the table, since a short dock has few rows to spare
+        side.setSpacing(4)
+        for each in (self.inhibit, self.inhibit_all, self.lift, self.calibrate):
+            side.addWidget(each)
+        side.addStretch()
+        self.row.addLayout(side)
         self.table.picked.connect(lambda row: setattr(context, "selection", (row.name,)))
         self.inhibit.clicked.connect(lambda: inhibit(context, context.selection))
         self.inhibit_all.clicked.connect(lambda: inhibit(context, None))
         self.lift.clicked.connect(lambda: lift(context, self, context.selection or None))
-        self.adopt.clicked.connect(lambda: self._calibrate(None))
-        self.reset.clicked.connect(lambda: self._calibrate(1.0))
 
     def show_session(self, session: Session) -> None:
         restraints, thrusters, names = (
@@ -90,6 +93,7 @@ class ThrustPage(Page):
         show_rows(self.table, rows, lambda row: row.name in chosen)
         warning = inhibit_warning(session, chosen or names)
         self.warning.setText(warning)
+        set_tooltip(self.warning, warning)
         self.warning.setVisible(bool(leaving_the_plan(session, chosen or names)))
         why_not = restraints.why_not_inhibit(chosen) if chosen else "Select a spacecraft."
         set_available(self.inhibit, f"The selected spacecraft, now ({SELECTED_KEYS}).\n{warning}", why_not)
@@ -97,6 +101,8 @@ class ThrustPage(Page):
         set_available(self.inhibit_all, tip, restraints.why_not_inhibit())
         self.lift.setText("Lift…" if chosen else "Lift all…")
         set_available(self.lift, "Let it burn again", restraints.why_not_lift(chosen or None))
+        tip = "Choose the thrust that its burns are sized for"
+        set_available(self.calibrate, tip, None if len(chosen) == 1 else PICK_ONE)
         for control, scale, tip in (
             (self.adopt, None, "Size its burns for the measured thrust, on the ground and on board"),
             (self.reset, 1.0, "Size its burns for the rated thrust again"),

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QGridLayout,
@@ -16,13 +17,28 @@ from PySide6.QtWidgets import (
 
 from formation_station.ops.telemetry.channels import CHANNELS
 from formation_station.ui.widgets.controls import Choice, button, set_available, tool_button
+from formation_station.ui.widgets.focus import pass_focus
 from formation_station.ui.widgets.text import Label, set_tooltip
+
+
+class _FormMenu(QMenu):
+    """A plain menu keeps Tab and the arrows for itself, so that no key reaches its form."""
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        pass_focus(self, forward)
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Down, Qt.Key.Key_Backtab, Qt.Key.Key_Up):
+            pass_focus(self, event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Down))
+        else:
+            super().keyPressEvent(event)
 
 
 def menu_button(icon: str, text: str, tip: str, form: QWidget | None = None) -> QToolButton:
     """Its menu is empty, or holds a form that stays open while it is used."""
     made = tool_button(icon, tip, text=text)
-    menu = QMenu(made)
+    menu = QMenu(made) if form is None else _FormMenu(made)
     made.setMenu(menu)
     made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     if form is not None:

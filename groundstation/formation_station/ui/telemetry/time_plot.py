@@ -138,7 +138,6 @@ class TimePlot(QWidget):
         item.updateGrid()
         item.getAxis("left").setStyle(maxTickLevel=1)
         style_plot(item)
-        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._item = _ChartItem(self.view, context)
         self.cursor_line = pg.InfiniteLine(movable=True)

@@ -50,10 +50,13 @@ class StatusButton(QToolButton):
         self.status = Status.OFF
         self.setIcon(status_icon(self.status))
 
-    def set(self, status: Status, text: str, tip: str) -> None:
-        self.setText(
-            literal(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, BUTTON_TEXT_PIXELS))
-        )
+    def set(
+        self, status: Status, text: str, tip: str, tail: str = "", pixels: int = BUTTON_TEXT_PIXELS
+    ) -> None:
+        """The `tail` follows the text, and is never cut off."""
+        metrics = self.fontMetrics()
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, pixels - metrics.horizontalAdvance(tail))
+        self.setText(literal(text + tail))
         set_tooltip(self, tip)
         if status != self.status:
             self.status = status

@@ -53,6 +53,18 @@ def give_focus(widget: QWidget, reason: Qt.FocusReason = Qt.FocusReason.Shortcut
         holder = holder.parentWidget()
 
 
+def pass_focus(window: QWidget, forward: bool) -> None:
+    ahead = onward(list(in_reading_order(window)), window.focusWidget(), forward)
+    if stop := next(filter(is_tab_stop, ahead), None):
+        give_focus(stop, Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason)
+
+
+def onward(ring: list[QWidget], here: QWidget | None, forward: bool) -> list[QWidget]:
+    ring = ring if forward else ring[::-1]
+    after = ring.index(here) + 1 if here in ring else 0
+    return ring[after:] + ring[:after]
+
+
 class FocusRing(QWidget):
     """A child of the control that it marks, so it moves, scrolls and hides with it."""
 

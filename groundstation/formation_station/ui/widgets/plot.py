@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from formation_station.ui import theme
@@ -75,6 +76,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self, context: Context, *, utc: bool = True, **options: Any) -> None:
         super().__init__(axisItems={"bottom": UtcAxis(context)} if utc else None, enableMenu=False, **options)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it takes no keys
         item = self.getPlotItem()
         item.hideButtons()
         item.showGrid(x=True, y=True, alpha=0.25)

@@ -52,7 +52,6 @@ class AbortCard(QPushButton):
         self.paths.setFixedHeight(88)
         self.paths.getPlotItem().layout.setContentsMargins(2, 2, 2, 2)
         self.paths.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.paths.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for side in ("left", "bottom"):
             self.paths.hideAxis(side)
         column = QVBoxLayout(self)

@@ -13,7 +13,9 @@ from formation_core.planning.contingency import Contingency
 from formation_core.planning.proposal import AbortKind, AbortOption
 from formation_core.safety.verdict import Verdict
 from formation_station.ops.plans.cluster_moves import unchecked_outside
+from formation_station.ops.recovery.abort import PASS_ENDING
 from formation_station.ops.recovery.words import changes_text
+from formation_station.ops.session import Session
 from formation_station.ops.signing import failed
 from formation_station.ui.approval.override_dialog import ask_reason, same_risks
 from formation_station.ui.approval.recovery.abort_card import AbortCard, verdict_words
@@ -22,8 +24,10 @@ from formation_station.ui.approval.tab import scrolled
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.view3d.what_if import WhatIf
+from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button, set_available
-from formation_station.ui.widgets.text import Label
+from formation_station.ui.widgets.text import Label, set_style
 
 KINDS: dict[AbortKind, tuple[str, str]] = {
     "carry-on": ("Carry on", "Fly the rest of the plan. Nothing is sent."),
@@ -50,11 +54,11 @@ class AbortPage(QWidget):
         self._verdicts: dict[AbortKind, Verdict | None] = {}
         self.cards = {kind: AbortCard(context, *words) for kind, words in KINDS.items()}
         self.buttons: dict[AbortKind, QPushButton] = {
-            kind: button(title, role="danger" if kind in ("stop", "park") else "")
-            for kind, (title, _) in KINDS.items()
+            kind: button(title) for kind, (title, _) in KINDS.items()
         }
         self.note = Label(role="muted", wrap=True)
         self.outside = Label(role="error", wrap=True)
+        self.hindrance = StatusBadge(wrap=True)
         self.checklist = Checklist()
         for kind, each in self.buttons.items():
             each.clicked.connect(partial(self._choose, kind))
@@ -78,6 +82,7 @@ class AbortPage(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(scrolled(sheet), 1)
+        column.addWidget(self.hindrance)
         column.addLayout(buttons)
 
     @property
@@ -92,20 +97,39 @@ class AbortPage(QWidget):
         self._verdicts = {kind: abort.verdict(kind) for kind in KINDS}
         if abort.options != self._options:
             self._draw(abort.options, abort.advice, session.mishaps.prepared)
+        advised = abort.advice.kind if abort.advice else None
         for kind, (title, tip) in KINDS.items():
             option, verdict = abort.option(kind), self._verdicts[kind]
             words = (Status.OFF, "None") if option and option.refusal else verdict_words(verdict)
             if option is None and abort.working:
                 words = Status.OFF, "Working"
+            why_not = abort.why_not_choose(kind, overriding=True)
+            if why_not == PASS_ENDING:
+                words = Status.STANDBY, "Wait"
             self.cards[kind].badge.set(*((Status.OFF, "Outdated") if outdated else words))
             self.buttons[kind].setText(f"{title}…" if self._needs_a_reason(kind) else title)
-            set_available(self.buttons[kind], tip, abort.why_not_choose(kind, overriding=True))
+            set_available(self.buttons[kind], tip, why_not)
+            role = "danger" if kind in ("stop", "park") else "primary" if kind == advised else ""
+            set_style(self.buttons[kind], "role", role)
         for part in (self.cards["replan"], self.buttons["replan"]):
             part.setVisible(bool(session.approval.flight and session.approval.flight.dropped))
         flight = session.approval.flight
         self.outside.setText(warning := unchecked_outside(flight.proposal) if flight else "")
         self.outside.setVisible(bool(warning))
         self._show_checks()
+        self._show_hindrance(session)
+
+    def _show_hindrance(self, session: Session) -> None:
+        """A way on that has a plan, and cannot be taken just now, must not look like a dead end."""
+        option, cluster = self._option(), session.cluster
+        why_not = None
+        if option and option.proposal and not session.abort.why_outdated():  # the heading tells of that
+            why_not = session.abort.why_not_choose(option.kind, overriding=True)
+        if why_not == PASS_ENDING and (now := cluster.passes.at(cluster.t_s)):
+            left = formats.duration(max(0, round(now.end_s - cluster.now_s)))
+            why_not = f"Too little of this pass is left. Once it ends, in {left}, you can sign for the next."
+        self.hindrance.set(Status.STANDBY, why_not or "")
+        self.hindrance.setVisible(bool(why_not))
 
     def _needs_a_reason(self, kind: AbortKind) -> bool:
         verdict = self._verdicts.get(kind)

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QEvent, QObject
-from PySide6.QtWidgets import QAbstractButton, QLabel, QMenu
+from PySide6.QtWidgets import QAbstractButton, QFileDialog, QLabel, QMenu
 
 from formation_station.files.saved_clusters import Target
 from formation_station.studies.headless import open_headless
@@ -53,16 +53,17 @@ def test_a_rehearsal_is_rewound_and_hands_back_only_its_goals(open_window, qtbot
     second, real = rehearsals.second, first.context.session
     bar = second.bar
     assert second.isVisible() and second.windowTitle().startswith("REHEARSAL") and bar.badge.isVisible()
-    assert [item.text() for item in second.menuBar().actions()[0].menu().actions()] == ["End the rehearsal"]
+    mark, rewind, _, end = second.menuBar().actions()[0].menu().actions()
+    assert end.text() == "End the rehearsal"
     second.connector.connect_to(Target(address="not an address"))
     assert "opens nothing else" in second.banners.shown["problem"].text
     assert not bar.take_back.isEnabled() and "No goals" in bar.take_back.toolTip()
 
     fly(second, 60)
     bar.name.setText(NAME)
-    bar.mark.click()
+    mark.trigger()
     fly(second, 600)
-    bar.rewind.click()
+    rewind.trigger()
     assert (second.context.session.cluster.t_s, real.cluster.t_s) == (180, 120)
     assert bar.points.currentText().startswith(NAME)
 
@@ -79,6 +80,16 @@ def test_a_rehearsal_is_rewound_and_hands_back_only_its_goals(open_window, qtbot
     first.close()
     qtbot.waitUntil(second.isHidden)
     assert second.context.session is None
+
+
+def test_an_exercise_slows_for_its_command_and_keeps_the_guide_away(open_window):
+    window, _ = open_window(small_setup(commands=[MOVE | {"at_s": 150}], hide_faults=True))
+    assert list(window.banners.shown) == ["exercise"]
+    simulator = window.context.session.simulator
+    for speed in (100, 1, 100):
+        simulator.set_speed(100)
+        fly(window, 100)
+        assert simulator.speed == speed
 
 
 def test_a_hidden_fault_shows_only_in_the_debrief(open_window, monkeypatch):
@@ -110,3 +121,7 @@ def test_a_hidden_fault_shows_only_in_the_debrief(open_window, monkeypatch):
     assert dialog.isVisible() and dialog.verdict.text() == "Failed: 1 of 2 met"
     assert [card.limit.text().split(":")[0] for card in dialog.cards][::3] == ["Passed", "Failed"]
     assert dialog.table.item(0, 1).text().startswith("Silent fault on behind")
+    asked = []
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *given: asked.append(given[2]) or ("", ""))
+    dialog.report_button.click()
+    assert asked == ["run-report"]

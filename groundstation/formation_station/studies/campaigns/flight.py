@@ -41,7 +41,8 @@ def figures_of(result: RunResult) -> RunFigures:
     debrief = result.debrief
     if not math.isfinite(result.dv_m_s + result.min_separation_m):
         raise ArithmeticError("its figures are not finite")
-    missed = [f"{each.title} misses its criterion." for each in debrief.criteria if not each.passed]
+    titles = ", ".join(each.title.lower() for each in debrief.criteria if not each.passed)
+    missed = [f"Fails on {titles}."] if titles else []
     return RunFigures(
         result.setup.scenario.seed,
         result.dv_m_s,

@@ -43,10 +43,10 @@ class CampaignDialog(QDialog):
         self.scenario = ElidedLabel("No scenario", "strong")
         self.choose_button = button("Choose…")
         self.form, self.findings = CampaignForm(), Findings(context)
-        self.start_button, self.cancel_button = button("Start", icon="play"), button("Cancel")
+        self.start_button, self.cancel_button = button("Start", role="primary", icon="play"), button("Cancel")
         self.progress, self.status = QProgressBar(textVisible=False, maximum=1000), Label(wrap=True)
         self.report_button, self.chosen_button = button("Export report…"), button("Open chosen run")
-        self.worst_button = button("Open worst run", role="primary")
+        self.worst_button = button("Open worst run")
         self._timer = QTimer(self, interval=POLL_MS)
         self._lay_out()
         self._connect()
@@ -98,7 +98,6 @@ class CampaignDialog(QDialog):
         close = button("Close", "A campaign that is running goes on")
         close.clicked.connect(self.hide)
         self.progress.setFixedWidth(120)
-        self.start_button.setDefault(True)
         body, foot, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         body.addWidget(side)
         body.addWidget(self.findings, 1)
@@ -107,12 +106,14 @@ class CampaignDialog(QDialog):
             self.status,
             self.report_button,
             self.chosen_button,
-            close,
             self.worst_button,
+            close,
         ):
             foot.addWidget(part, part is self.status)
         layout.addLayout(body, 1)
         layout.addLayout(foot)
+        self.start_button.setDefault(True)  # only a button that is in the dialog can be its default
+        self.form.runs.setFocus()
         place_in_the_middle(self, QSize(1240, 700))
 
     def _connect(self) -> None:
@@ -208,7 +209,8 @@ class CampaignDialog(QDialog):
         self.hide()
         before = self._context.session
         self.recorded.emit(str(archive))
-        if self._context.session is before:
+        if self._context.session is before:  # the operator kept the present flight
+            self.show()
             return
         if math.isclose(again.dv_m_s or 0, run.dv_m_s or 0, rel_tol=1e-6) and again.passed == run.passed:
             self._context.notify(f"This is seed {run.seed} of the campaign.")

@@ -117,7 +117,8 @@ class Findings(QWidget):
         if result is None:
             self.headline.set(Status.OFF, "No runs yet")
             self.rates.setText(
-                "Each run flies the whole scenario, and approves every plan whose verdict is go."
+                "Each run flies the whole scenario with no operator: it approves every plan that is go, "
+                "and answers an alarm only by the scenario's own commands, actions and recovery."
             )
             return
         passed = result.pass_rate

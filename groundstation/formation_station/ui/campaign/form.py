@@ -14,6 +14,7 @@ from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 _SCHEDULER_TIP = "A Dask scheduler's address, such as tcp://127.0.0.1:8786. Empty: fly on this computer"
+_JOBS_TIP = "How many runs this computer flies at a time"
 _SIGMA_TIP = "How much it differs from run to run: one standard deviation. 0 leaves it alone."
 _RESULTS_TIP = (
     "Keeps every run, and resumes from those already in it. "
@@ -33,7 +34,9 @@ class CampaignForm(QWidget):
             integer=True,
             step=10,
         )
-        self.jobs = NumberField(value=local_cores(), minimum=1, maximum=MOST_JOBS, integer=True)
+        self.jobs = NumberField(
+            value=local_cores(), tip=_JOBS_TIP, minimum=1, maximum=MOST_JOBS, integer=True
+        )
         self.sigmas = {}
         for key, (_, unit, scale) in TITLES.items():
             schema = Campaign.model_json_schema()["properties"][key]
@@ -99,7 +102,7 @@ class CampaignForm(QWidget):
     def _on_edit(self) -> None:
         unused = "The Dask cluster flies the runs." if self.address else None
         if unused or not self.jobs.error:
-            set_available(self.jobs, "How many runs this computer flies at a time", unused)
+            set_available(self.jobs, _JOBS_TIP, unused)
         self.edited.emit()
 
     def _browse(self) -> None:

@@ -73,6 +73,7 @@ class MoveDialog(QDialog):
         self.lead = NumberField(
             "s", 600, tip="No burn starts sooner, so that there is time to sign", minimum=0, step=60
         )
+        self.arrival = Label(role="caption")
         self.plan_button = button("Preview", role="primary")
         self._form = QFormLayout()
         self._lay_out()
@@ -92,6 +93,7 @@ class MoveDialog(QDialog):
             ("Hard-body radius", self.radius),
             ("Probability limit", self.limit),
             ("Window", self.span),
+            ("", self.arrival),
             ("Lead", self.lead),
         ):
             self._form.addRow(title, field)
@@ -175,6 +177,7 @@ class MoveDialog(QDialog):
         return Request.checked(window_s=self.span.value(), lead_s=self.lead.value(), cluster=move)
 
     def _refresh(self) -> None:
+        self.arrival.setText(f"Done within {formats.duration(self.span.value())}")
         self._form.setRowVisible(self.change, self.aim.currentData() == "raise_m")
         self._form.setRowVisible(self.altitude, self.aim.currentData() == "altitude_m")
         for field in (self.first, self.radius, self.limit):

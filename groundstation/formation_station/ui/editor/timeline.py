@@ -15,7 +15,7 @@ from formation_station.ui import theme
 from formation_station.ui.widgets.formats import duration
 from formation_station.ui.widgets.text import tooltip
 
-LEFT, RIGHT, AXIS, ROW, EDGE = 88, 16, 20, 22, 5
+LEFT, RIGHT, AXIS, ROW, EDGE = 94, 16, 23, 22, 5
 MOST_ROWS = 3  # of one lane; any more marks lie on top of each other
 _STEPS_S = (10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400, 432000, 864000, 4320000)
 _HINT = "Double-click to add one here"
@@ -73,7 +73,7 @@ class Timeline(QWidget):
             height = max(len(ends), 1) * ROW + 5
             self._lanes[table] = QRectF(LEFT, top, self.width() - LEFT - RIGHT, height)
             top += height + 2
-        self.setFixedHeight(round(top))
+        self.setFixedHeight(round(top) + 2)
         self.update()
 
     def _span(self, mark: Mark) -> tuple[float, float]:
@@ -164,7 +164,7 @@ class Timeline(QWidget):
             for table, lane in self._lanes.items():
                 painter.fillRect(lane, QColor(colors.field))
                 painter.setPen(QColor(colors.muted))
-                painter.drawText(QRectF(0, lane.top(), LEFT, lane.height()), middle, table.capitalize())
+                painter.drawText(QRectF(EDGE, lane.top(), LEFT, lane.height()), middle, table.capitalize())
             self._paint_axis(painter)
             painter.setPen(QColor(colors.disabled))
             for table in set(TIMED) - {mark.table for mark in self._marks}:

@@ -43,7 +43,9 @@ class CompareDialog(QDialog):
         for name in (None, *COORDINATIONS):
             self.coordination.addItem(name or "each law's own", name)
         tip = "How long each law flies, from the scenario's start"
-        self.duration = NumberField("s", tip=tip, minimum=SHORTEST_S, maximum=MAX_DURATION_S, step=600)
+        self.duration = NumberField(
+            "s", _LONGEST_AT_FIRST_S, tip=tip, minimum=SHORTEST_S, maximum=MAX_DURATION_S, step=600
+        )
         self.start_button, self.cancel_button = button("Compare", icon="play"), button("Cancel")
         self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.status = ElidedLabel(role="muted")

@@ -9,7 +9,7 @@ from formation_core.formation.settings import Keeping
 from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.laws.checks import IMPULSIVE, LAW_TITLES, resolved_settings
 from formation_station.ui.laws.entry_form import FIELD_PIXELS, LABEL_PIXELS, EntryForm
-from formation_station.ui.widgets.controls import Choice
+from formation_station.ui.widgets.controls import Choice, set_available
 from formation_station.ui.widgets.text import Label
 
 _KEEPING = ("deadband_m", "daily_budget_m_s")
@@ -30,7 +30,7 @@ class LawEditor(QWidget):
         )
         for name, title in LAW_TITLES.items():
             self.law.addItem(title, name)
-        self.team = Choice("Only this team flies the law, and the rest keep impulsively")
+        self.team = Choice()
         self.about = Label(role="muted", wrap=True)
         self.envelope = EntryForm(Keeping, _ENVELOPE, {"deadband_m": _DEADBAND})
         self._forms: dict[str, EntryForm] = {}
@@ -110,5 +110,6 @@ class LawEditor(QWidget):
             form.setVisible(name == law)
         self.about.setText(LAWS[law].__doc__ or "" if law in LAWS else _IMPULSIVE_TEXT)
         self._heading.setVisible(law in LAWS)
-        self.team.setEnabled(law in LAWS)
+        tip = "Only this team flies the law, and the rest keep impulsively"
+        set_available(self.team, tip, None if law in LAWS else "Impulsive keeping is for the whole cluster.")
         self.envelope.show_only(_ENVELOPE if law in LAWS else _KEEPING)

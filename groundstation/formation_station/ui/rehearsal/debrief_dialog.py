@@ -1,8 +1,9 @@
 """The debrief: each criterion against the truth, over what happened and what was done."""
 
+import math
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -20,7 +21,8 @@ from formation_station.ui.status import SEVERITY_STATUS, Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button, frame
-from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
+from formation_station.ui.widgets.placing import place_in_the_middle
+from formation_station.ui.widgets.text import Label
 
 MOST_MOMENTS = 500
 _TEXT: dict[str, Callable[[float | None], str]] = {
@@ -33,12 +35,13 @@ _TEXT: dict[str, Callable[[float | None], str]] = {
 class _Card:
     def __init__(self, row: QHBoxLayout) -> None:
         self.title, self.value = Label(role="muted"), Label(role="title")
-        self.limit, self.detail = StatusBadge(), ElidedLabel(role="caption")
+        self.limit, self.detail = StatusBadge(), Label(role="caption", wrap=True)
         card = frame("card")
         column = QVBoxLayout(card)
         column.setSpacing(3)
         for line in (self.title, self.value, self.limit, self.detail):
             column.addWidget(line)
+        column.addStretch()
         row.addWidget(card, 1)
 
     def show(self, judged: Judged) -> None:
@@ -46,12 +49,13 @@ class _Card:
         self.title.setText(judged.title)
         self.value.setText(text(judged.value))
         self.detail.setText(judged.detail)
-        set_tooltip(self.detail, judged.detail)
         if judged.limit is None:
             self.limit.set(Status.OFF, "No criterion")
             return
         status, word = (Status.NORMAL, "Passed") if judged.passed else (Status.CRITICAL, "Failed")
-        self.limit.set(status, f"{word}: at {'least' if judged.at_least else 'most'} {text(judged.limit)}")
+        self.limit.set(
+            status, f"{word}: must be at {'least' if judged.at_least else 'most'} {text(judged.limit)}"
+        )
 
 
 class DebriefDialog(QDialog):
@@ -63,11 +67,13 @@ class DebriefDialog(QDialog):
         cards = QHBoxLayout()
         self.cards = [_Card(cards) for _ in range(4)]
         self.table = table = QTableWidget(0, 4)
-        table.setHorizontalHeaderLabels(["T+", "What happened", "What the operator did", "After"])
+        table.setHorizontalHeaderLabels(["T+", "What happened", "What the operator did", "Answered in"])
         table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         table.setAlternatingRowColors(True)
         table.setShowGrid(False)
+        table.setTabKeyNavigation(False)
+        table.setAccessibleName("What happened, and what was done")
         table.verticalHeader().hide()
         table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header = table.horizontalHeader()
@@ -77,13 +83,18 @@ class DebriefDialog(QDialog):
         header.sectionResized.connect(lambda *_: table.resizeRowsToContents())
         close = button("Close")
         close.clicked.connect(self.close)
-        column = QVBoxLayout(self)
+        self.report_button = button("Export report…", "The flight with this debrief, as PDF or HTML")
+        column, foot = QVBoxLayout(self), QHBoxLayout()
+        foot.addStretch()
+        foot.addWidget(self.report_button)
+        foot.addWidget(close)
         column.addWidget(self.verdict)
         column.addWidget(self.span)
         column.addLayout(cards)
         column.addWidget(table, 1)
-        column.addWidget(close, 0, Qt.AlignmentFlag.AlignRight)
-        self.resize(1000, 640)
+        column.addLayout(foot)
+        close.setDefault(True)
+        place_in_the_middle(self, QSize(1100, 640))
         self._timer = QTimer(self, interval=POLL_MS)
         self._timer.timeout.connect(self._look)
         context.session_replaced.connect(self._timer.stop)
@@ -108,12 +119,12 @@ class DebriefDialog(QDialog):
             self.verdict.set(Status.CRITICAL, reason)
         elif debrief := session.debriefing.result():
             self._timer.stop()
-            self._show(debrief, session.debriefing.since_s)
+            self._show(debrief, session.debriefing.since_s, session.debriefing.ends_s)
 
-    def _show(self, debrief: Debrief, since_s: float) -> None:
+    def _show(self, debrief: Debrief, since_s: float, ends_s: float) -> None:
         count, failed = len(debrief.criteria), sum(not each.passed for each in debrief.criteria)
         if not count:
-            self.verdict.set(Status.OFF, "The scenario states no pass criteria")
+            self.verdict.set(Status.OFF, "No pass criteria apply to this flight")
         else:
             status, word = (Status.CRITICAL, "Failed") if failed else (Status.NORMAL, "Passed")
             self.verdict.set(status, f"{word}: {count - failed} of {count} met")
@@ -121,9 +132,12 @@ class DebriefDialog(QDialog):
         cut = (
             f" Only the last {MOST_MOMENTS} lines are shown." if len(moments) < len(debrief.timeline) else ""
         )
+        early = (
+            f" The exercise runs until T+ {formats.clock(ends_s)}." if debrief.t_s < ends_s < math.inf else ""
+        )
         self.span.setText(
             f"From T+ {formats.clock(since_s)} to T+ {formats.clock(debrief.t_s)}, by the simulator's truth. "
-            f"The simulator is paused.{cut}"
+            f"The simulator is paused.{early}{cut}"
         )
         for card, judged in zip(self.cards, debrief.measures, strict=True):
             card.show(judged)

@@ -51,7 +51,6 @@ class RehearsalWindow(StationWindow):
             QMessageBox.Icon.NoIcon, "What this rehearsal assumes", "", parent=self
         )
         self.assumptions.setTextFormat(Qt.TextFormat.PlainText)
-        self.assumptions.setModal(False)
         self.assumptions.addButton("Close", QMessageBox.ButtonRole.RejectRole)
         self._trim_menus()
         bar.assumed.clicked.connect(self._show_assumed)
@@ -104,6 +103,11 @@ class RehearsalWindow(StationWindow):
 
     def _trim_menus(self) -> None:
         bar, own = self.menuBar(), QMenu("&File", self)
+        own.addAction(action(own, "Set a checkpoint", self._set_checkpoint, "Ctrl+S", "flag-outline"))
+        own.addAction(
+            action(own, "Rewind to the chosen checkpoint", self.bar.rewind.click, "Ctrl+Shift+R", "rewind")
+        )
+        own.addSeparator()
         own.addAction(action(own, "End the rehearsal", self.close, "Ctrl+W"))
         whole = bar.actions()[0]
         bar.insertMenu(whole, own)
@@ -136,7 +140,7 @@ class RehearsalWindow(StationWindow):
         assumed = self.checkpoints.get(START).assumed
         more = "\n\nThe event log has the rest." if len(assumed) > MOST_ASSUMED else ""
         self.assumptions.setText("\n\n".join(assumed[:MOST_ASSUMED]) + more or EXACT)
-        self.assumptions.show()
+        self.assumptions.open()
 
     def _why_not_take_back(self) -> str | None:
         here, there = self.context.session, self._first.context.session

@@ -110,7 +110,7 @@ class Screen(QWidget):
             self.say(f"There is no camera {key} yet. Ctrl+{key} bookmarks this one.")
 
     def edit_script(self) -> None:
-        ScriptDialog(self, self.current.script, self.current.t_s, self._keep, str(self.script_file)).open()
+        ScriptDialog(self, self.current.script, self.current.t_s, self._keep, self.script_file).open()
 
     def save_picture(self) -> None:
         """The picture holds still until it is saved."""

@@ -1,6 +1,7 @@
 """Edits a presentation's captions, and the times at which its bookmarked cameras come by themselves."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -26,7 +27,7 @@ class ScriptDialog(QDialog):
     """`keep` is given the new script. If it raises InputError, the dialog stays open."""
 
     def __init__(
-        self, parent: QWidget, script: Script, t_s: float, keep: Callable[[Script], None], where: str
+        self, parent: QWidget, script: Script, t_s: float, keep: Callable[[Script], None], path: Path | None
     ) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -45,7 +46,7 @@ class ScriptDialog(QDialog):
         for note in script.notes:
             self._add_note(note)
         self._add_cues()
-        self.problem = Label(f"Kept in {where}", "caption", wrap=True)
+        self.problem = Label(f"Kept in {path}" if path else "", "caption", wrap=True)
         self.save_button, cancel = button("Save", role="primary"), button("Cancel")
         self.save_button.setDefault(True)
         self.save_button.clicked.connect(self._save)

@@ -57,6 +57,8 @@ class FaultDialog(QDialog):
             step=60,
             optional=True,
         )
+        self.at.setPlaceholderText("now")
+        self.lasting.setPlaceholderText("until ended")
         self.strength = NumberField(
             "%",
             tip="The share of thrust, or of messages, that is left. 0 is none",
@@ -91,7 +93,6 @@ class FaultDialog(QDialog):
         form.addRow("Together with", self.others)
         form.addRow("Begins at T+", self.at)
         form.addRow("Lasts", self.lasting)
-        form.addRow("", Label("Left empty, it begins now and lasts until it is ended.", "caption"))
         self.others.setMaximumHeight(110)
         close, buttons, layout = button("Close"), QHBoxLayout(), QVBoxLayout(self)
         close.clicked.connect(self.hide)

@@ -64,7 +64,8 @@ class StartPage(QScrollArea):
         tip = "Open a folder of real orbit files, and plan burns for your own team to fly"
         self.mission_button = button("Mission folder…", tip, icon="folder-star-outline")
         self.mission_button.clicked.connect(self.mission_wanted)
-        self.back_button = button("Back to the flight", icon="arrow-left")
+        self.back_button = button("Back to the flight", "It has flown on meanwhile (Esc)", icon="arrow-left")
+        self.back_button.setShortcut("Esc")
         self.back_button.clicked.connect(self.back_wanted)
         self.cards = {scenario.key: self._scenario_card(scenario) for scenario in bundled_scenarios()}
         self.tour_card = self._tour_card()

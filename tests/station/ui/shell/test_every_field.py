@@ -9,7 +9,6 @@ from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
-    QApplication,
     QCheckBox,
     QComboBox,
     QDialog,
@@ -109,11 +108,10 @@ class Survey:
                 button.click()
         self.look(root)
 
-    def explore_open_dialogs(self):
-        for dialog in QApplication.topLevelWidgets():
-            if isinstance(dialog, QDialog) and dialog.isVisible():
-                self.explore(dialog)
-                dialog.hide()
+    def explore_open_dialogs(self, window):
+        for dialog in [each for each in window.findChildren(QDialog) if each.isVisible()]:
+            self.explore(dialog)
+            dialog.hide()
 
 
 def menu_items(menu):
@@ -173,11 +171,11 @@ def test_every_field_has_a_tooltip_and_every_number_a_unit(window, tmp_path):
     for kind in PANELS:
         context.show_panel(kind.name)
         survey.explore(window.workspace.panels[kind.name])
-    survey.explore_open_dialogs()
+    survey.explore_open_dialogs(window)
     for item in menu_items(window.menuBar()):
         if item.text().endswith("…"):
             item.trigger()
-            survey.explore_open_dialogs()
+            survey.explore_open_dialogs(window)
     walk_the_editor(survey, window.scenarios.editor)
 
     proposal = propose(context.session)
@@ -188,7 +186,7 @@ def test_every_field_has_a_tooltip_and_every_number_a_unit(window, tmp_path):
     survey.look(FilmDialog(window, "", ()))
     window.presenter.present()
     window.presenter.screen.edit_script()
-    survey.explore_open_dialogs()
+    survey.explore_open_dialogs(window)
     window.presenter.screen.close()
 
     make_example(folder := tmp_path / "orbits", small_setup())
@@ -196,7 +194,7 @@ def test_every_field_has_a_tooltip_and_every_number_a_unit(window, tmp_path):
     window.opener.open_all([str(path) for path in folder.glob("*.oem")])
     (message := tmp_path / "pass.cdm").write_text(kvn())
     window.opener.open(str(message))
-    survey.explore_open_dialogs()
+    survey.explore_open_dialogs(window)
     survey.look(window)
 
     sources = (path.read_text(encoding="utf-8") for path in Path(ui.__file__).parent.rglob("*.py"))

@@ -150,12 +150,7 @@ def apply_theme(name: str) -> None:
     _current = THEMES[name]
     for role, color in _icon_colors.items():
         color.setRgb(QColor(getattr(_current, role)).rgb())
-    if not app.styleSheet():
-        # A bundled font gives every desktop the same metrics, so what fits on one fits on all.
-        for path in FONTS.glob("*.otf"):
-            QFontDatabase.addApplicationFont(str(path))
-        app.setStyle("Fusion")
-        app.setFont(base_font())
+    _set_style_and_font(app)
     app.setPalette(_palette(_current))
     if not _sheet_waits:
         _apply_sheet(app)
@@ -163,19 +158,29 @@ def apply_theme(name: str) -> None:
 
 @contextmanager
 def sheet_last(app: QApplication) -> Iterator[None]:
-    """For building the first window. Under a style sheet, a widget is styled anew for each new ancestor."""
+    """For building a window. Under a style sheet, a widget is styled anew for each new ancestor."""
     global _sheet_waits
-    _sheet_waits = not app.styleSheet()
+    _sheet_waits = True
+    app.setStyleSheet("")
     try:
         yield
     finally:
-        if _sheet_waits:
-            _sheet_waits = False
-            _apply_sheet(app)
+        _sheet_waits = False
+        _apply_sheet(app)
+
+
+@cache
+def _set_style_and_font(app: QApplication) -> None:
+    # A bundled font gives every desktop the same metrics, so what fits on one fits on all.
+    for path in FONTS.glob("*.otf"):
+        QFontDatabase.addApplicationFont(str(path))
+    app.setStyle("Fusion")
+    app.setFont(base_font())
 
 
 def _apply_sheet(app: QApplication) -> None:
     sheet = Template((files(__package__) / "style.qss").read_text(encoding="utf-8"))
+    app.setStyleSheet("")  # going straight from one sheet to another takes three times as long
     app.setStyleSheet(sheet.substitute(asdict(_current), icons=ICONS.as_posix()))
 
 

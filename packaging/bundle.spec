@@ -12,14 +12,14 @@ analysis = Analysis(
     [str(ROOT / "packaging" / "bundle_entry.py")],
     pathex=[str(ROOT / folder) for folder in ("core", "groundstation", "resources")],
     # Commands and jobs are imported by name.
-    hiddenimports=[name for package in (*OWN, "cvxpy", "osqp") for name in collect_submodules(package, lambda name: ".tests" not in name)],
+    hiddenimports=[name for package in OWN for name in collect_submodules(package)],
     datas=[
         *(found for package in (*OWN, "astropy_iers_data") for found in collect_data_files(package, excludes=["**/__pycache__"])),
         *copy_metadata("formation-station"),
     ],
-    excludes=["Basilisk", "dask", "distributed", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "tkinter"],
-    # numba keys its cache on the source, and cvxpy lists its own files as it loads.
-    module_collection_mode={"formation_core": "py", "cvxpy": "py"},
+    excludes=["Basilisk", "OpenGL", "cvxpy", "dask", "distributed", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "tkinter"],
+    # numba keys its cache on the source.
+    module_collection_mode={"formation_core": "py"},
 )
 program = EXE(PYZ(analysis.pure), analysis.scripts, name="groundstation", exclude_binaries=True, icon=None if sys.platform == "linux" else ICON)
 folder = COLLECT(program, analysis.binaries, analysis.datas, name="formation-station")

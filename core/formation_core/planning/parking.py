@@ -54,20 +54,32 @@ def parking_elements(orbit: Orbit, elements: Array, movable: list[bool], room_m:
     across = position_response(orbit, times)[:, None, ::2]
     parked, placed = elements.copy(), [index for index, moves in enumerate(movable) if not moves]
     for index in (index for index, moves in enumerate(movable) if moves):
-        taken = apply(across, parked[placed])
+        taken, own = apply(across, parked[placed]), apply(across, elements[index, None])
         for moves in trial_moves(room_m):
             trials = without_drift(orbit, elements[index] + moves)
-            for other in taken.swapaxes(0, 1):
-                trials = trials[
-                    chord_distances(apply(across, trials) - other[:, None])[0].min(axis=0) >= room_m
-                ]
-            if len(trials):
-                parked[index] = trials[0]
+            if (first := _first_clear(taken, trials @ across[:, 0].mT, own, room_m)) is not None:
+                parked[index] = trials[first]
                 break
         else:
             raise InputError("no passively safe parking formation was found")
         placed.append(index)
     return parked
+
+
+def _first_clear(taken: Array, paths: Array, own: Array, room_m: float) -> int | None:
+    """The first of `paths` that keeps its room from all that are `taken`. Each is (time, path, axis).
+
+    Most fail at a sample already, and against those nearest to `own`, which is far quicker to find.
+    """
+    clear, (up, out) = np.arange(paths.shape[1]), np.moveaxis(paths, -1, 0)
+    for other in taken.swapaxes(0, 1)[np.argsort(norm(taken - own).min(axis=0))]:
+        apart = ((up - other[:, :1]) ** 2 + (out - other[:, 1:]) ** 2).min(axis=0) >= room_m**2
+        clear, up, out = clear[apart], up[:, apart], out[:, apart]
+        if not len(clear):
+            return None
+    return next(
+        (each for each in clear if chord_distances(taken - paths[:, each, None])[0].min() >= room_m), None
+    )
 
 
 def trial_moves(room_m: float) -> Iterator[Array]:

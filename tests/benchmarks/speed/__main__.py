@@ -1,14 +1,14 @@
 """Each piece of work beside its baseline, in one run. It prints the table of docs/speed.md.
 
 usage: xvfb-run -a -s "-screen 0 1920x1080x24" python -m tests.benchmarks.speed [PART ...]
-It needs `pip install bsk heyoka psutil`. The exit status is 1 if a target does not hold.
+It needs `pip install ".[benchmarks]"`. The exit status is 1 if a target does not hold.
 """
 
 import os
 import sys
 from importlib import import_module
 
-PARTS = ("propagation", "closed_loop", "planning", "window", "memory")
+PARTS = ("propagation", "closed_loop", "planning", "growth", "window", "memory")
 
 
 def main(parts):

@@ -1,49 +1,18 @@
-"""The longest turn of the event loop, while the real window plans, shows and flies `hundred`."""
+"""The longest turn of the event loop, while the real window plans, shows, flies and parks `hundred`."""
 
-import time
-
-from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QTabWidget
 
+from formation_station.files.scenarios.bundled import OPENING
 from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.app import application, first_window
-from tests.benchmarks.speed.timing import Row
+from formation_station.ui.rehearsal.menu import Rehearsals
+from formation_station.ui.widgets.deferred import Deferred, build_ahead
+from tests.benchmarks.speed.timing import Figure, Row
+from tests.benchmarks.speed.watch import Watch
 
-LIMIT_S, PATIENCE_S = 0.1, 600
+LIMIT_S = 0.1
 LOOKING_S = 600  # more lead, to see every tab before the first burn even on a busy machine
-
-
-class Watch:
-    """The main thread's processor time between ticks of a timer that is due at every turn."""
-
-    def __init__(self):
-        self.worst_s = {}
-
-    def during(self, step, act=lambda: None, until=lambda: True, least_s=1.0):
-        """`act` runs inside the loop, as a click does."""
-        loop, began_s, last_s = QEventLoop(), time.monotonic(), time.thread_time()
-        ticks = 0
-
-        def tick():
-            nonlocal last_s, ticks
-            self.note(step, time.thread_time() - last_s)
-            ticks += 1
-            waited_s = time.monotonic() - began_s
-            if ticks > 10 and waited_s > least_s and (until() or waited_s > PATIENCE_S):
-                loop.quit()
-            last_s = time.thread_time()
-
-        timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
-        timer.timeout.connect(tick)
-        timer.start()
-        QTimer.singleShot(0, act)
-        loop.exec()
-        timer.stop()
-        if not until():
-            raise TimeoutError(step)
-
-    def note(self, step, gap_s):
-        self.worst_s[step] = max(self.worst_s.get(step, 0), gap_s)
+REASON = "The benchmark parks whatever the verdict"
 
 
 def visit_tabs(watch, widget, path):
@@ -53,7 +22,7 @@ def visit_tabs(watch, widget, path):
         for place in filter(tabs.isTabVisible, range(tabs.count())):
             step = f"{path}, {tabs.tabText(place)}"
             watch.during(step, lambda tabs=tabs, place=place: tabs.setCurrentIndex(place))
-            for title, view in getattr(tabs.widget(place), "buttons", {}).items():
+            for title, view in getattr(getattr(tabs.widget(place), "built", None), "buttons", {}).items():
                 watch.during(f"{step}, {title}", view.click)
         watch.during(path, lambda tabs=tabs, first=first: tabs.setCurrentIndex(first), least_s=0)
 
@@ -67,13 +36,19 @@ def visit_panels(watch, window, stage):
         visit_tabs(watch, dock, f"{stage}: {name}")
 
 
-def fly_hundred(watch, window):
-    window.show()
-    window.opener.open("hundred")
+def is_built(window):
+    return all(each.built for each in window.findChildren(Deferred))
+
+
+def open_hundred(watch, window):
+    context = window.context
+    watch.during("opening 100", lambda: window.opener.open("hundred"), lambda: context.session.history.span_s)
+    watch.during("opening 100", until=lambda: context.session.scripted.due, least_s=3)
+
+
+def fly(watch, window):
     context, session = window.context, window.context.session
     approval = session.approval
-    Watch().during("opening", until=lambda: session.scripted.due and session.history.span_s)
-    Watch().during("opening", least_s=3)  # not counted: the row is of a cluster that is flying
     request = session.scripted.take().delayed(LOOKING_S)
     watch.during("the goal", lambda: context.request_offered.emit(request))
     watch.during("planning", lambda: approval.propose(request), lambda: approval.proposal)
@@ -89,11 +64,62 @@ def fly_hundred(watch, window):
     return approval.flight.state is FlightState.FLYING
 
 
-def rows():
-    watch, window = Watch(), first_window(application())
-    try:
-        flying = fly_hundred(watch, window)
-    finally:
-        window.close()
+def park(watch, window):
+    """Time stands still for the preview, which a busy machine would otherwise find out of date."""
+    session = window.context.session
+    abort, approval, first = session.abort, session.approval, session.approval.flight
+    session.simulator.pause()
+    watch.during("the abort's preview", abort.open, lambda: abort.options and not abort.working)
+    for kind, card in window.workspace.panels["approval"].abort_page.cards.items():
+        watch.during(f"the abort's preview, {kind}", card.click)
+    session.simulator.set_speed(1)
+    session.simulator.resume()
+    watch.during("parking", lambda: abort.choose("park", REASON), lambda: not abort.sending)
+    watch.during("parking", until=lambda: not approval.flight.uplinking, least_s=3)
+    return approval.flight is not first and approval.flight.state is FlightState.FLYING
+
+
+def rehearse(watch, window):
+    rehearsals = window.findChild(Rehearsals)
+
+    def is_flying():
+        session = rehearsals.second and rehearsals.second.context.session
+        return session and session.cluster.ready
+
+    watch.during("starting a rehearsal of 100", rehearsals.rehearse, is_flying)
+    watch.during("starting a rehearsal of 100", least_s=3)
+    rehearsals.second.context.replace_session(None)
+    rehearsals.second.close()
+
+
+def replay(watch, window):
+    context, path = window.context, str(window.context.session.archive.path)
+    context.replace_session(None)
+    watch.during("opening a replay of 100", lambda: window.opener.replay(path), least_s=3)
+    playhead = context.session.playhead
+    for share in (0.9, 0.6, 0.3, 0.1, 1):
+        watch.during("seeking in it", lambda share=share: playhead.seek(share * playhead.end_s))
+
+
+def row(title, watch, sound):
     step, worst_s = max(watch.worst_s.items(), key=lambda entry: entry[1])
-    yield Row("The longest stall, 100", "The limit", worst_s, LIMIT_S, 1, f"At {step}", flying)
+    return Row(title, "The limit", worst_s, LIMIT_S, 1, f"At {step}", sound)
+
+
+def rows():
+    window, flying, parking, others = first_window(application()), Watch(), Watch(), Watch()
+    try:
+        window.opener.open(OPENING)
+        window.show()
+        Watch().during("the first frames")  # which `start` counts
+        flying.during("building ahead", lambda: build_ahead(window), lambda: is_built(window))
+        open_hundred(others, window)
+        yield row("The longest stall, 100", flying, fly(flying, window))
+        yield row("The longest stall, parking 100", parking, park(parking, window))
+        rehearse(others, window)
+        replay(others, window)
+    finally:
+        window.context.replace_session(None)
+        window.close()
+    for step, worst_s in others.worst_s.items():
+        yield Figure(f"The longest stall, {step}", worst_s)

@@ -30,6 +30,18 @@ class Row:
         return f"| {' | '.join(cells)} | {'yes' if self.holds else 'NO'} | {self.note} |"
 
 
+@dataclass(frozen=True)
+class Figure:
+    """A row that has no target."""
+
+    work: str
+    ours_s: float
+    holds = True
+
+    def __str__(self):
+        return f"| {self.work} | {_time(self.ours_s)} | | | | None | | |"
+
+
 def _time(seconds):
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
 

@@ -3,9 +3,13 @@ from contextlib import closing
 import pytest
 
 from formation_core.errors import UnreachableError
+from formation_core.planning.proposal import AbortOption
+from formation_station.archive.packing import pack
+from formation_station.ops.work import filing
 from formation_station.ops.work.jobs import JobState
 from formation_station.ops.work.worker import Worker
-from tests.station.small_cluster import poll_until
+from formation_station.studies.headless import open_headless
+from tests.station.small_cluster import poll_until, propose, small_setup
 
 JOBS = "tests.station.ops.slow_jobs"
 
@@ -37,6 +41,14 @@ def test_cancelling_takes_effect_at_once_and_the_next_job_runs(worker, function)
     assert job.state is JobState.CANCELLED
     assert finished(worker, "double", 21).result == 42
     assert job.state is JobState.CANCELLED
+
+
+def test_a_parking_plan_comes_back_ready_for_the_archive(worker, monkeypatch):
+    with open_headless(small_setup()) as session:
+        park = AbortOption.flying("park", propose(session))
+    parking = finished(worker, "double", (AbortOption("stop"), park)).result[1].proposal
+    monkeypatch.delattr(filing, "pack")
+    assert filing.filing_of(parking).packed == pack(park.proposal)
 
 
 def test_a_crash_fails_one_job_only(worker):

@@ -133,7 +133,10 @@ class AbortPreview:
             option.proposal, after_hand_over(self._cluster, option.proposal)
         )
 
-    def why_not_choose(self, kind: AbortKind, *, overriding: bool = False) -> str | None:
+    def why_not_choose(
+        self, kind: AbortKind, *, overriding: bool = False, verdict: Verdict | None = None
+    ) -> str | None:
+        """A caller that has just asked for the `verdict` may pass it: for a large cluster it is slow."""
         if kind in ("carry-on", "stop"):
             return self._approval.why_not_abort() if kind == "stop" else self._cluster.why_read_only
         if (option := self.option(kind)) is None:
@@ -144,7 +147,7 @@ class AbortPreview:
             or self._why_not_act()
             or self.why_outdated()
             or (PASS_ENDING if self._cluster.in_contact and pass_gate.why_not_swap(self._cluster) else None)
-            or self._approval.why_not_sign(self.verdict(kind), overriding=overriding)
+            or self._approval.why_not_sign(verdict or self.verdict(kind), overriding=overriding)
         )
 
     def choose(self, kind: AbortKind, reason: str | None = None, *, cause: str = OPERATOR_ASKED) -> None:

@@ -42,12 +42,15 @@ _IF_IDLE = {
     "contingencies": ("proposal", "prepared", "_number"),
 }
 
+Values = dict[tuple[str, str], Any]  # by service and attribute
+Flights = tuple[tuple[dict[str, Any], Proposal], ...]
+
 
 @dataclass(frozen=True, eq=False)
 class GroundCopy:
     past: Past
-    values: dict[tuple[str, str], Any]  # by service and attribute
-    flights: tuple[tuple[dict[str, Any], Proposal], ...]
+    values: Values
+    flights: Flights
 
 
 def copy_ground(session: Session, *, exact: bool) -> GroundCopy:
@@ -67,7 +70,13 @@ def copy_ground(session: Session, *, exact: bool) -> GroundCopy:
         # A replay's flight does not know its id on the link, but its cluster does.
         plan_id = next((key for key, plan in cluster.plans.items() if plan is flight.plan), flight.plan_id)
         flights.append((flight.standing() | {"plan_id": plan_id}, flight.proposal))
-    return GroundCopy(past_of(session.archive, cluster.t_s), *deepcopy((values, tuple(flights))))
+    return GroundCopy(past_of(session.archive, cluster.t_s), *_copied(values, tuple(flights)))
+
+
+def _copied(values: Values, flights: Flights) -> tuple[Values, Flights]:
+    """A proposal is large and never changes, so it is shared."""
+    proposals = filter(None, [values["approval", "proposal"], *(proposal for _, proposal in flights)])
+    return deepcopy((values, flights), {id(part): part for each in proposals for part in (each, each.plan)})
 
 
 def _at_work(service: object) -> bool:
@@ -81,7 +90,7 @@ def _left_behind(command: CommandRecord) -> CommandRecord:
 
 def restore_ground(session: Session, copy: GroundCopy) -> None:
     """Into a session that has not been polled, and whose archive began with the copy's past."""
-    values, flights = deepcopy((copy.values, copy.flights))
+    values, flights = _copied(copy.values, copy.flights)
     for (service, name), value in values.items():
         setattr(attrgetter(service)(session), name, value)
     for saved, proposal in flights:

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from formation_core.planning.proposal import Proposal
+from formation_core.planning.proposal import AbortOption, Proposal
 from formation_station.archive.packing import pack
 from formation_station.ops import signing
 from formation_station.ops.work.plan_json import proposal_json
@@ -15,6 +15,13 @@ class Filing(NamedTuple):
 
 
 _READY: WeakKeyDictionary[Proposal, Filing] = WeakKeyDictionary()
+
+
+def filings_in(outcome: object) -> list[tuple[Proposal, Filing]]:
+    """Of a job's outcome that is a proposal, or one or more ways on from a plan."""
+    parts = outcome if isinstance(outcome, tuple) else (outcome,)
+    found = (part.proposal if isinstance(part, AbortOption) else part for part in parts)
+    return [(each, filing_of(each)) for each in found if isinstance(each, Proposal)]
 
 
 def keep_filing(proposal: Proposal, filing: Filing) -> None:

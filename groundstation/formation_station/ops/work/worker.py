@@ -60,7 +60,7 @@ class _Child:
             reply = ("died", None)
         except Exception as error:  # of pickling, which leaves the pipe sound; the job must still end
             log_error("A job could not pass between processes", error)
-            reply = ("outcome", RuntimeError(f"The work could not pass between processes: {error}"))
+            reply = ("outcome", (RuntimeError(f"The work could not pass between processes: {error}"), ()))
         self.replies.append(reply)
 
 
@@ -110,10 +110,10 @@ class Worker:
                 self._replace_child()
                 job.fail("The planning process stopped unexpectedly. It has been restarted; try again.")
             else:
-                if kind == "proposal":
-                    content, filing = content
-                    keep_filing(content, filing)
-                job.finish(content)
+                outcome, filings = content
+                for proposal, filing in filings:
+                    keep_filing(proposal, filing)
+                job.finish(outcome)
                 self._running = None
         if self._running and job.state is JobState.CANCELLED:
             if self._replace_at is None:

@@ -7,8 +7,7 @@ import threading
 from functools import partial
 from multiprocessing.connection import Connection
 
-from formation_core.planning.proposal import Proposal
-from formation_station.ops.work.filing import filing_of
+from formation_station.ops.work.filing import filings_in
 from formation_station.ops.work.jobs import attempt
 from formation_station.ops.work.warm_up import warm_up
 
@@ -40,10 +39,7 @@ def serve(jobs: Connection, signals: Connection, warmed: bool, background: bool)
             outcome = None
             with contextlib.suppress(_Cancelled):
                 outcome = attempt(function, arguments, partial(report, number))
-            if isinstance(outcome, Proposal):
-                jobs.send(("proposal", (outcome, filing_of(outcome))))
-            else:
-                jobs.send(("outcome", outcome))
+            jobs.send(("outcome", (outcome, filings_in(outcome))))
 
 
 def _watch(signals: Connection, cancelled: set[int]) -> None:

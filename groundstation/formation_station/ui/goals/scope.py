@@ -35,6 +35,7 @@ class Scope:
     def __init__(self, cluster: KnownCluster, orbit: Orbit, draft: Draft) -> None:
         self.cluster, self.draft = cluster, draft
         self._orbit, self._orbit_for = orbit, tuple[object, ...]()
+        self._unit_paths: tuple[Orbit, Array] | None = None  # of each element
         # Taken once, so that a window in orbits does not change while nobody types.
         self.period_s = orbit.period_s
         self._longest_s = 0.99 * MAX_WINDOW_ORBITS * orbit.period_s  # the period may yet shrink a little
@@ -102,7 +103,9 @@ class Scope:
             return None
 
     def range_m(self, elements: Array) -> float:
-        return float(np.linalg.norm(path(self.orbit, elements, 49), axis=-1).max())
+        if self._unit_paths is None or self._unit_paths[0] is not self.orbit:  # paths are linear in elements
+            self._unit_paths = self.orbit, path(self.orbit, np.eye(6), 49)
+        return float(np.linalg.norm(np.tensordot(elements, self._unit_paths[1], 1), axis=-1).max())
 
     def present_target(self, name: str, form: type[Trajectory] | None = None) -> TargetDraft:
         """The path that a spacecraft is on, without its drift."""

@@ -7,7 +7,6 @@ from formation_station.link.certificates import make_certificates
 from formation_station.ops.plans.flight import FlightState
 from formation_station.studies.live import open_live
 from formation_station.ui.approval import panel as approval_panel
-from formation_station.ui.approval.safety.arming_view import ArmingView
 from formation_station.ui.live import controls
 from formation_station.ui.status import Status
 from formation_station.ui.view3d.composer import _present
@@ -119,7 +118,7 @@ def test_a_dead_uplink_shows_and_an_abort_waits_for_it(live):
     propose(session, SHUFFLE)
     rig.until(lambda: session.approval.proposal)
     panel = window.workspace.panels["approval"]
-    view = panel.findChild(ArmingView)
+    view = panel.pages["safety"].arming
     view.draw(session.approval.proposal)
     assert (
         view.summary.status is Status.CAUTION and "If ahead is armed and behind is not" in view.summary.text()

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from formation_core.arrays import Array
 from formation_core.formation.prediction import Prediction
-from formation_core.planning.contingency import Contingency
 from formation_core.planning.proposal import AbortKind, AbortOption
 from formation_core.safety.verdict import Verdict
 from formation_station.ops.plans.cluster_moves import unchecked_outside
@@ -52,7 +51,7 @@ class AbortPage(QWidget):
         self._options: tuple[AbortOption, ...] | None = None
         self._what_if: WhatIf | None = None
         self._verdicts: dict[AbortKind, Verdict | None] = {}
-        self.cards = {kind: AbortCard(context, *words) for kind, words in KINDS.items()}
+        self.cards = {kind: AbortCard(*words) for kind, words in KINDS.items()}
         self.buttons: dict[AbortKind, QPushButton] = {
             kind: button(title) for kind, (title, _) in KINDS.items()
         }
@@ -96,14 +95,14 @@ class AbortPage(QWidget):
         abort, outdated = session.abort, session.abort.why_outdated()
         self._verdicts = {kind: abort.verdict(kind) for kind in KINDS}
         if abort.options != self._options:
-            self._draw(abort.options, abort.advice, session.mishaps.prepared)
+            self._draw(session)
         advised = abort.advice.kind if abort.advice else None
         for kind, (title, tip) in KINDS.items():
             option, verdict = abort.option(kind), self._verdicts[kind]
             words = (Status.OFF, "None") if option and option.refusal else verdict_words(verdict)
             if option is None and abort.working:
                 words = Status.OFF, "Working"
-            why_not = abort.why_not_choose(kind, overriding=True)
+            why_not = abort.why_not_choose(kind, overriding=True, verdict=verdict)
             if why_not == PASS_ENDING:
                 words = Status.STANDBY, "Wait"
             self.cards[kind].badge.set(*((Status.OFF, "Outdated") if outdated else words))
@@ -135,9 +134,8 @@ class AbortPage(QWidget):
         verdict = self._verdicts.get(kind)
         return kind in ("park", "replan") and verdict is not None and not verdict.go
 
-    def _draw(
-        self, options: tuple[AbortOption, ...], advice: AbortOption | None, prepared: Contingency | None
-    ) -> None:
+    def _draw(self, session: Session) -> None:
+        options, advice, prepared = session.abort.options, session.abort.advice, session.mishaps.prepared
         self._options, advised = options, advice.kind if advice else None
         for kind, card in self.cards.items():
             option = next((each for each in options if each.kind == kind), None)
@@ -147,10 +145,10 @@ class AbortPage(QWidget):
             faults = failed(option.verdict) if option and option.verdict else []
             tag = faults[0].name if faults else " "
             tag = tag if kind != advised else "As prepared" if foreseen else "Advised"
-            card.draw(option, self._paths_m(option.prediction) if option and option.prediction else None, tag)
+            card.draw(option, session.cluster.reference, tag)
         if advised and self.shown is None:
             self.cards[advised].setChecked(True)
-        self._one_scale(options)
+        self._one_scale()
         self._show_in_view()
 
     def _successor(self, option: AbortOption) -> str | None:
@@ -167,13 +165,11 @@ class AbortPage(QWidget):
         origin = prediction.names.index(session.cluster.reference) if session else 0
         return prediction.hill_m - prediction.hill_m[:, origin : origin + 1]
 
-    def _one_scale(self, options: tuple[AbortOption, ...]) -> None:
-        paths = [self._paths_m(option.prediction).reshape(-1, 3) for option in options if option.prediction]
-        if paths:
+    def _one_scale(self) -> None:
+        if paths := [path_m for card in self.cards.values() for path_m in card.paths.paths_m.values()]:
             low, high = np.concatenate(paths).min(axis=0) - 1, np.concatenate(paths).max(axis=0) + 1
             for card in self.cards.values():
-                view = card.paths.getViewBox()
-                view.setRange(xRange=(low[1], high[1]), yRange=(low[0], high[0]), padding=0.04)
+                card.paths.bounds_m = low, high
 
     def _option(self) -> AbortOption | None:
         return next((option for option in self._options or () if option.kind == self.shown), None)

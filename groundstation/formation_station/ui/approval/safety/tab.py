@@ -62,6 +62,10 @@ class SafetyTab(Tab):
         return self._passive.content()
 
     @property
+    def arming(self) -> ArmingView:
+        return self._arming.content()
+
+    @property
     def methods(self) -> MethodsView:
         return self._methods.content()
 

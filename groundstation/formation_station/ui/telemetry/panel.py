@@ -16,7 +16,8 @@ from formation_station.ui.telemetry.export import ask_and_export
 from formation_station.ui.telemetry.grid import PlotGrid
 from formation_station.ui.telemetry.pacer import Pacer
 from formation_station.ui.telemetry.pickers import ChannelForm, PairForm, menu_button
-from formation_station.ui.telemetry.readout import Readout, ReadoutModel, pair_title
+from formation_station.ui.telemetry.readout import Readout
+from formation_station.ui.telemetry.readout_model import ReadoutModel, pair_title
 from formation_station.ui.telemetry.time_plot import Chart, TimePlot
 from formation_station.ui.telemetry.timeline import CursorButton, TimeControls, Timeline, ready_session
 from formation_station.ui.widgets.controls import set_available, tool_button

@@ -1,9 +1,19 @@
-"""A table that reads as a list: whole rows, no grid, and a last column that takes the rest."""
+"""Tables that read as lists, with whole rows and no grid, over a model of their owner's."""
 
 from collections.abc import Iterable
 
 from PySide6.QtCore import QAbstractItemModel, Qt
 from PySide6.QtWidgets import QHeaderView, QTableView
+
+
+def read_as_a_list(table: QTableView, row_pixels: int) -> None:
+    table.setShowGrid(False)
+    table.setWordWrap(False)
+    table.setTabKeyNavigation(False)
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.verticalHeader().hide()
+    table.verticalHeader().setDefaultSectionSize(row_pixels)
+    table.horizontalHeader().setHighlightSections(False)
 
 
 def row_table(
@@ -12,18 +22,14 @@ def row_table(
     row_pixels: int,
     header: QHeaderView | None = None,
 ) -> QTableView:
-    table = QTableView(showGrid=False, wordWrap=False)
+    table = QTableView()
     if header:
         table.setHorizontalHeader(header)
     table.setModel(model)
     table.setAlternatingRowColors(True)
-    table.setTabKeyNavigation(False)
-    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-    table.verticalHeader().hide()
-    table.verticalHeader().setDefaultSectionSize(row_pixels)
+    read_as_a_list(table, row_pixels)
     header = table.horizontalHeader()
     header.setStretchLastSection(True)
-    header.setHighlightSections(False)
     header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
     for place, pixels in enumerate(column_pixels):
         table.setColumnWidth(place, pixels)

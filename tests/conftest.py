@@ -1,7 +1,9 @@
-"""What every test gets: user folders of its own, shared OpenGL contexts, and a check for stray processes."""
+"""What every test gets: its own user folders, shared OpenGL contexts, and quick children that must end."""
 
 import gc
 import multiprocessing
+import os
+from multiprocessing.context import SpawnContext, SpawnProcess
 
 import pytest
 from PySide6.QtCore import QCoreApplication, Qt
@@ -34,6 +36,22 @@ def move_user_folders(patch, root):
     for kind in ("config", "data", "state"):
         patch.setenv(f"XDG_{kind.upper()}_HOME", str(root / kind))
     patch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(root))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _forked_children():
+    with pytest.MonkeyPatch.context() as patch:
+        if os.name == "posix":
+            from tests.forking.processes import ForkedProcess
+
+            patch.setattr(SpawnContext, "Process", ForkedProcess)
+        yield
+
+
+@pytest.fixture
+def spawned_children(monkeypatch):
+    """Children start from nothing, as they do for an operator."""
+    monkeypatch.setattr(SpawnContext, "Process", SpawnProcess)
 
 
 @pytest.fixture(autouse=True)

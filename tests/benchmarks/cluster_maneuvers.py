@@ -15,8 +15,8 @@ from formation_core.safety.conjunction.encounter import Body, Encounter
 from formation_station.studies.headless import HeadlessSession
 from formation_station.studies.preview import exact_snapshot
 from tests.station import red_conjunctions
+from tests.station.ops.test_cluster_maneuvers import RAISE, UNEQUAL
 from tests.station.small_cluster import launch, small_setup
-from tests.station.test_cluster_maneuvers import RAISE, UNEQUAL
 
 RED_PC, LEAD_S, FLIGHTS = 1e-4, 21600, 12
 SAMPLED_S = (750, 2000, 3600, 4800, 6000, 7000)

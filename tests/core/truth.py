@@ -12,12 +12,15 @@ def period_s(state):
     return 2 * np.pi * np.sqrt((2 / np.linalg.norm(state[:3]) - state[3:] @ state[3:] / MU) ** -3 / MU)
 
 
-def _rates(_, flat, j2, thrusts):
-    states = flat.reshape(-1, 6)
-    position = states[:, :3]
-    r2 = (position**2).sum(axis=1, keepdims=True)
-    bulge = 1.5 * j2 * RADIUS**2 / r2 * (np.array([1, 1, 3]) - 5 * position[:, 2:] ** 2 / r2)
-    return np.hstack([states[:, 3:], thrusts - MU * position / r2**1.5 * (1 + bulge)]).ravel()
+def rates(_, flat, j2, thrusts):
+    """Of states laid end to end, each with its thrust's acceleration. Plain floats are quickest for a few."""
+    found = []
+    for (x, y, z, *velocity), (ax, ay, az) in zip(flat.reshape(-1, 6).tolist(), thrusts, strict=True):
+        r2 = x * x + y * y + z * z
+        pull, bulge = MU / r2**1.5, 1.5 * j2 * RADIUS**2 / r2
+        level, polar = pull * (1 + bulge * (1 - 5 * z * z / r2)), pull * (1 + bulge * (3 - 5 * z * z / r2))
+        found += (*velocity, ax - level * x, ay - level * y, az - polar * z)
+    return found
 
 
 def fly(states, times_s, burns=(), j2=0.0):
@@ -31,7 +34,14 @@ def fly(states, times_s, burns=(), j2=0.0):
                 thrusts[place] += np.array(dv) / length
         inside = times_s[(times_s >= begin) & (times_s < end)]
         leg = solve_ivp(
-            _rates, (begin, end), flat, "DOP853", [*inside, end], args=(j2, thrusts), rtol=1e-12, atol=1e-9
+            rates,
+            (begin, end),
+            flat,
+            "DOP853",
+            [*inside, end],
+            args=(j2, thrusts.tolist()),
+            rtol=1e-12,
+            atol=1e-9,
         )
         *samples, flat = leg.y.T
         flown += samples

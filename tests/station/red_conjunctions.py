@@ -1,10 +1,8 @@
 """An avoidance checked by other means than the product's: SciPy's integrator, and a plain 2-D quadrature."""
 
 import json
-from itertools import pairwise
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 from formation_core.formation.cluster_move import ClusterMove
 from formation_core.formation.goals import Request
@@ -12,9 +10,8 @@ from formation_station.files.cdm import read_cdm
 from formation_station.files.clock import Clock
 from formation_station.files.conjunction_requests import conjunction_of
 from formation_station.studies.cluster_round import cluster_round
+from tests.core.truth import J2, fly
 from tests.shared_files import shared_file
-
-MU, RADIUS, J2 = 3.986004418e14, 6378137.0, 1.08262668e-3
 
 
 def real_cases():
@@ -35,21 +32,7 @@ def placed(name, hbr_m, lead_s):
 
 def integrate(state, burns, times):
     """J2 and steady thrust, from t = 0 to each of the rising times."""
-
-    def rates(_, now, thrust):
-        radius = np.linalg.norm(now[:3])
-        oblate = 1.5 * J2 * (RADIUS / radius) ** 2 * (np.array([1, 1, 3]) - 5 * (now[2] / radius) ** 2)
-        return np.r_[now[3:], thrust - MU / radius**3 * now[:3] * (1 + oblate)]
-
-    edges, states = sorted({0.0, times[-1], *(t for b in burns for t in (b.start_s, b.end_s))}), []
-    for start, end in pairwise(edges):
-        thrust = sum(np.array(b.dv_eci_m_s) / b.duration_s for b in burns if b.start_s <= start < b.end_s)
-        arc = solve_ivp(
-            rates, (start, end), state, "DOP853", args=(thrust,), rtol=1e-11, atol=1e-6, dense_output=True
-        )
-        states += [arc.sol(t) for t in times if start < t <= end]
-        state = arc.y[:, -1]
-    return np.array(states)
+    return fly([state], times, [(0, b.start_s, b.duration_s, b.dv_eci_m_s) for b in burns], J2)[:, 0]
 
 
 def flown_independently(setup, plan, tca_s):

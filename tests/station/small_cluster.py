@@ -8,6 +8,7 @@ from formation_core.formation.goals import Request
 from formation_core.scenario.model import Scenario
 from formation_core.scenario.setup import build_setup
 from formation_station.files.leap_seconds import load_leap_seconds
+from formation_station.ops.alarms.causes import alarms
 
 EPOCH = datetime(2027, 3, 1, tzinfo=UTC)
 MOVE = {
@@ -70,6 +71,18 @@ def under_way(session, until_s=3000):
 
 def log_of(session):
     return "\n".join(event.text for event in session.history.events())
+
+
+def causes(session):
+    return {alarm.cause: alarm.spacecraft for alarm in alarms(session)}
+
+
+def signed(session):
+    return [(line.decision, line.name) for line in session.history.decisions()]
+
+
+def spent_m_s(session):
+    return session.host.cluster.dv_spent_m_s.sum()
 
 
 def poll_until(pollable, condition, patience_s=180):

@@ -171,6 +171,6 @@ def test_a_form_can_be_made_from_the_settings_without_loading_a_solver():
     assert all(
         field.title and field.description for law in LAWS.values() for field in law.model_fields.values()
     )
-    heavy = "{'numba', 'scipy.optimize', 'cvxpy'} & set(sys.modules)"
+    heavy = "{'numba', 'scipy.optimize', 'clarabel'} & set(sys.modules)"
     script = f"import sys, formation_core.control.laws.tuning; sys.exit(len({heavy}))"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

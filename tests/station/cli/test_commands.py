@@ -145,6 +145,6 @@ def test_a_library_that_does_not_load_is_named(tmp_path, library):
 def test_reading_input_loads_no_solver_and_no_qt():
     script = (
         "import sys; from formation_station.cli import main, plan, run, states, window;"
-        "print({'numba', 'cvxpy', 'scipy', 'PySide6'} & set(sys.modules))"
+        "print({'numba', 'clarabel', 'scipy', 'PySide6'} & set(sys.modules))"
     )
     assert in_a_process("-c", script).stdout == "set()\n"

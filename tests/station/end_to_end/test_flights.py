@@ -50,7 +50,7 @@ def assert_drawn_with_opengl(station):
     assert len(np.unique(np.frombuffer(image.constBits(), np.uint32))) > 100
 
 
-def test_nine_in_line_become_a_projected_circle(station):
+def test_nine_in_line_become_a_projected_circle(spawned_children, station):
     station.opener.open(OPENING)
     enter_formation(station, "projected-circle", "1 km")
     _, along, normal = approve_and_fly(station)[:, 1:].T

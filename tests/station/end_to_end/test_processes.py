@@ -17,12 +17,12 @@ import sys
 from pathlib import Path
 from formation_station.ui.app import open_station
 status = open_station(None, Path(sys.argv[1]) if sys.argv[1:] else None)
-print(*(name for name in ("numba", "cvxpy", "scipy.optimize") if name in sys.modules))
+print(*(name for name in ("numba", "clarabel", "scipy.optimize") if name in sys.modules))
 sys.exit(status)
 """
 
 
-def test_planning_is_cancelled_and_then_tried_again(station):
+def test_planning_is_cancelled_and_then_tried_again(spawned_children, station):
     station.opener.open("line-to-ellipse")
     goals = enter_formation(station, "projected-circle", "800")
     session = station.context.session

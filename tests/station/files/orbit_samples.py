@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from tests.core.truth import J2, rates
+
 EPOCH = datetime(2024, 3, 1, 12, tzinfo=UTC)
 START = np.array([6928137.0, 0, 0, 0, 6250, 4300])
 METADATA = "OBJECT_NAME = ALPHA\nOBJECT_ID = 2024-001A\n"
@@ -33,13 +35,10 @@ def at(t_s):
 
 def flown(state, times_s, thrust=(0, 0, 0), from_s=0.0):
     """Under J2, by SciPy."""
-
-    def rates(_, y):
-        r = np.linalg.norm(y[:3])
-        oblate = 1.5 * 1.08262668e-3 * (6378137 / r) ** 2 * (np.array([1, 1, 3]) - 5 * (y[2] / r) ** 2)
-        return np.r_[y[3:], -3.986004418e14 * y[:3] / r**3 * (1 + oblate) + thrust]
-
-    return solve_ivp(rates, (from_s, times_s[-1]), state, "DOP853", times_s, rtol=1e-13, atol=1e-9).y.T
+    arc = solve_ivp(
+        rates, (from_s, times_s[-1]), state, "DOP853", times_s, rtol=1e-13, atol=1e-9, args=(J2, [thrust])
+    )
+    return arc.y.T
 
 
 def segment(times_s, states, more=""):

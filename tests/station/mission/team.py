@@ -7,16 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from tests.core.truth import J2, rates
 from tests.station.small_cluster import EPOCH, small_setup
 
-MU, RADIUS, J2 = 3.986004418e14, 6378137.0, 1.08262668e-3
 PERIOD_S = 5739.0
-
-
-def _rates(_, state, thrust):
-    position, r = state[:3], np.linalg.norm(state[:3])
-    bulge = 1.5 * J2 * (RADIUS / r) ** 2 * (np.array([1, 1, 3]) - 5 * (position[2] / r) ** 2)
-    return np.r_[state[3:], -MU * position / r**3 * (1 + bulge) + thrust]
 
 
 def propagate(state, from_s, to_s, burns=()):
@@ -26,9 +20,8 @@ def propagate(state, from_s, to_s, burns=()):
         thrust = sum(
             (dv / length for start, length, dv in burns if start < middle < start + length), np.zeros(3)
         )
-        state = solve_ivp(_rates, (first, last), state, "DOP853", args=(thrust,), rtol=1e-12, atol=1e-9).y[
-            :, -1
-        ]
+        arc = solve_ivp(rates, (first, last), state, "DOP853", args=(J2, [thrust]), rtol=1e-12, atol=1e-9)
+        state = arc.y[:, -1]
     return state
 
 
@@ -91,7 +84,8 @@ class Team:
         for t_s in times:
             own = self.states[name]
             if t_s != self.t_s:
-                own = solve_ivp(_rates, (self.t_s, t_s), own, "DOP853", args=(0,), rtol=1e-12).y[:, -1]
+                arc = solve_ivp(rates, (self.t_s, t_s), own, "DOP853", args=(J2, [(0, 0, 0)]), rtol=1e-12)
+                own = arc.y[:, -1]
             lines.append(" ".join([utc(t_s), *(f"{value:.12f}" for value in own / 1e3)]))
         return "\n".join([*lines, ""])
 

@@ -17,8 +17,8 @@ from formation_station import api
 from formation_station.ops.mission.handover import MOVE_FAILED
 from formation_station.studies.preview import exact_snapshot
 from tests.station.mission import team as theirs
+from tests.station.ops.test_orbit_export import flight_of, rows_of
 from tests.station.small_cluster import MOVE, log_of, small_setup
-from tests.station.test_orbit_export import flight_of, rows_of
 
 NO_WAY = Contingency("ref", 0, 0.0, None, 0.0, 0.0, None, "")
 LOW = {"a_m": 6_778_137, "i_deg": 51}

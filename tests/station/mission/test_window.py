@@ -7,18 +7,17 @@ from PySide6.QtWidgets import QLabel
 
 from formation_core.formation.goals import Request
 from formation_station.files.mission_file import load_mission
-from formation_station.studies.headless import open_headless
 from formation_station.ui import theme
 from formation_station.ui.mission.menu import CORRECT, EXPORT, FLY_ON, READ_NOW, SETTINGS
-from formation_station.ui.shell.window import StationWindow
 from tests.station.mission.team import PERIOD_S
 from tests.station.small_cluster import MOVE
+from tests.station.windows import lock_step_window
 
 
 @pytest.fixture
 def window(qtbot):
     theme.apply_theme("dark")
-    qtbot.addWidget(window := StationWindow(open_headless))
+    qtbot.addWidget(window := lock_step_window())
     window.missions.workers = False
     window.resize(1600, 900)
     with qtbot.waitExposed(window):

@@ -12,7 +12,7 @@ from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.plans.flight import FlightState, PartState
 from formation_station.ops.refusal import RefusedError
 from formation_station.studies.headless import open_headless
-from tests.station.small_cluster import CLOSE_IN, MOVE, fault, launch, propose, small_setup
+from tests.station.small_cluster import CLOSE_IN, MOVE, fault, launch, propose, small_setup, spent_m_s
 
 
 @pytest.fixture
@@ -23,10 +23,6 @@ def session():
 
 def titles(session):
     return [record.title.split()[0] for record in session.ledger.records]
-
-
-def spent_m_s(session):
-    return session.host.cluster.dv_spent_m_s.sum()
 
 
 def test_an_approved_plan_is_loaded_then_armed_arrives_and_is_on_record(tmp_path):

@@ -6,24 +6,19 @@ from formation_core.errors import InputError
 from formation_core.messages.autonomy import Role
 from formation_core.messages.telemetry import Fitness, Mode
 from formation_station.api import Station
-from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
 from formation_station.ops.telemetry import message_flow
 from formation_station.ops.telemetry.message_flow import Fate
 from formation_station.studies.headless import open_headless
 from formation_station.studies.simulated import open_simulation
-from tests.station.small_cluster import DRIFTING, launch, log_of, poll_until, propose, small_setup
+from tests.station.small_cluster import DRIFTING, causes, launch, log_of, poll_until, propose, small_setup
 
 
 @pytest.fixture
 def session():
     with open_headless(small_setup()) as opened:
         yield opened
-
-
-def causes(session):
-    return {alarm.cause: alarm.spacecraft for alarm in alarms(session)}
 
 
 def true_positions(session):

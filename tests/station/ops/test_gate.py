@@ -13,7 +13,7 @@ from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import Terms
 from formation_station.studies.headless import HeadlessSession, open_headless
-from tests.station.small_cluster import CLOSE_IN, MOVE, fault, launch, log_of, propose, small_setup
+from tests.station.small_cluster import CLOSE_IN, MOVE, fault, launch, log_of, propose, signed, small_setup
 
 REASON = "Inspection pass, agreed with the mission director"
 TWO = Terms(second_approver=True)
@@ -27,10 +27,6 @@ class LiveSession(HeadlessSession):
 def session():
     with open_headless(small_setup()) as opened:
         yield opened
-
-
-def record(session):
-    return [(line.decision, line.name) for line in session.history.decisions()]
 
 
 def loads(session):
@@ -101,7 +97,7 @@ def test_any_edit_voids_a_signature(session, edit):
     propose(session)
     session.approval.approve("One")
     EDITS[edit](session)
-    assert ("void", "One") in record(session)
+    assert ("void", "One") in signed(session)
     if session.approval.proposal is None:
         propose(session)
     session.approval.approve("Two")
@@ -118,7 +114,7 @@ def test_a_signature_is_void_once_the_cluster_leaves_the_tolerance(session):
         session.approval.approve("Two", REASON)
     session.cluster.reports[1] = pushed
     session.approval.approve("Two")
-    assert ("void", "One") in record(session)
+    assert ("void", "One") in signed(session)
     assert not loads(session)
 
 
@@ -189,4 +185,4 @@ def test_an_abort_never_waits_for_a_second_approver(session):
     session.abort.choose("stop")
     session.poll()
     assert flight.state is FlightState.ABORTED
-    assert ("abort ordered", "One") in record(session)
+    assert ("abort ordered", "One") in signed(session)

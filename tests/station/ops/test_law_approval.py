@@ -8,7 +8,7 @@ from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
 from formation_station.ops.signing import Terms
 from formation_station.studies.headless import open_headless
-from tests.station.small_cluster import small_setup
+from tests.station.small_cluster import signed, small_setup
 
 LQR = Keeping(law="lqr", deadband_m=10)
 SPACECRAFT = [{"name": "ref"}, {"name": "ahead", "start": {"y0_m": 560}, "hold": {"y0_m": 500}}]
@@ -18,10 +18,6 @@ SPACECRAFT = [{"name": "ref"}, {"name": "ahead", "start": {"y0_m": 560}, "hold":
 def session(tmp_path):
     with open_headless(small_setup(spacecraft=SPACECRAFT), tmp_path / "record.sqlite") as opened:
         yield opened
-
-
-def record(session):
-    return [(line.decision, line.name) for line in session.history.decisions()]
 
 
 def test_one_that_cannot_maneuver_does_not_bar_a_law_for_the_rest():
@@ -48,7 +44,7 @@ def test_nothing_is_sent_until_two_people_have_signed(session):
     session.laws.approve(LQR, "Bo")
     session.advance(600)
     assert session.keeping.confirmed == LQR and session.history.burns()
-    assert record(session)[1:] == [("signed", "Ana"), ("signed", "Bo"), ("approved", "Ana and Bo")]
+    assert signed(session)[1:] == [("signed", "Ana"), ("signed", "Bo"), ("approved", "Ana and Bo")]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +62,7 @@ def test_a_signature_is_void_once_it_expires_or_anything_changes(session, spoil)
     spoil(session)
     session.laws.approve(LQR, "Bo")
     session.poll()
-    assert ("void", "Ana") in record(session) and not session.keeping.granted
+    assert ("void", "Ana") in signed(session) and not session.keeping.granted
 
 
 @pytest.mark.parametrize(
@@ -88,7 +84,7 @@ def test_a_separation_inside_the_keep_out_takes_a_reason(session):
     with pytest.raises(RefusedError, match="inside the keep-out"):
         session.laws.approve(close, "Ana")
     session.laws.approve(close, "Ana", "Proximity trial, agreed")
-    assert record(session) == [("overridden", "Ana"), ("approved", "Ana")]
+    assert signed(session) == [("overridden", "Ana"), ("approved", "Ana")]
 
 
 def test_an_alarm_stands_from_leaving_the_envelope_until_it_is_approved_again(session):
@@ -112,7 +108,7 @@ def test_revoking_needs_no_signature_but_granting_again_does(session):
     burns = len(session.history.burns())
     session.advance(600)
     assert len(session.history.burns()) == burns > 0
-    assert record(session)[-1][0] == "revoked" and "signature" in session.laws.why_not_unsigned()
+    assert signed(session)[-1][0] == "revoked" and "signature" in session.laws.why_not_unsigned()
 
 
 def test_a_replay_shows_the_law_and_signs_nothing(session):
@@ -120,7 +116,7 @@ def test_a_replay_shows_the_law_and_signs_nothing(session):
     session.advance(120)
     session.close()
     with open_replay(session.archive.path) as replay:
-        assert replay.keeping.confirmed == LQR and ("approved", "Ana") in record(replay)
+        assert replay.keeping.confirmed == LQR and ("approved", "Ana") in signed(replay)
         assert "replay" in replay.laws.why_not_approve(LQR, "Bo") and replay.laws.why_not_revoke()
         assert "replay" in replay.comparer.why_not_start()
 

@@ -20,7 +20,7 @@ from formation_station.ops.signing import Terms
 from formation_station.studies.headless import open_headless
 from formation_station.studies.run import run
 from tests.station.live.serving import serving
-from tests.station.small_cluster import MOVE, fault, launch, log_of, small_setup
+from tests.station.small_cluster import MOVE, fault, launch, log_of, small_setup, spent_m_s
 
 ONBOARD = MOVE | {"planned_by": "onboard"}
 ALONE = ONBOARD | {"envelope": {"dv_m_s": 1}}
@@ -50,10 +50,6 @@ def planned(session, request, *names):
         session.tick()
     session.poll()
     return session.approval.proposal
-
-
-def spent_m_s(session):
-    return session.host.cluster.dv_spent_m_s.sum()
 
 
 def titles(session):

@@ -4,22 +4,17 @@ import pytest
 
 from formation_core.astro.constants import DAY_S, STANDARD_GRAVITY
 from formation_station.api.station import Rehearsal
-from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import open_replay
 from formation_station.ops.shift.authorities import revoke, standing_authorities
 from formation_station.ops.shift.consequences import inhibit_warning
 from formation_station.reports.handover import handover_report, handover_text
 from formation_station.studies.headless import open_headless
-from tests.station.small_cluster import MOVE, fault, launch, propose, small_setup
+from tests.station.small_cluster import MOVE, causes, fault, launch, propose, small_setup
 from tests.station.weak_thruster import STRENGTH, measure, next_plan, weak_setup
 
 HOP = MOVE | {"window_s": 1500, "goals": [{"spacecraft": "ahead", "y0_m": 600}]}
 OFF_GOAL = [{"name": "ref"}, {"name": "ahead", "start": {"y0_m": 600}, "hold": {"y0_m": 500}}]
-
-
-def causes(session):
-    return {alarm.cause: alarm.spacecraft for alarm in alarms(session)}
 
 
 def test_a_weak_thruster_is_calibrated_and_the_next_plan_trims_far_less():

@@ -5,6 +5,7 @@ from PySide6.QtCore import QPointF, Qt
 
 from formation_core.formation.goals import Request
 from formation_station.ui.approval.panel import ApprovalPanel
+from tests.station.windows import built
 
 SCENARIO = """
 format = 1
@@ -37,7 +38,7 @@ def open_panel(open_scenario, show, tmp_path):
     def open_it(keep_out_m=50):
         path = tmp_path / "three.toml"
         path.write_text(SCENARIO.format(keep_out_m=keep_out_m), encoding="utf-8")
-        return show(ApprovalPanel(open_scenario(path)), 400, 600)
+        return show(built(ApprovalPanel, open_scenario(path)), 400, 600)
 
     return open_it
 

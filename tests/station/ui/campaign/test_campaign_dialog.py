@@ -5,10 +5,9 @@ from PySide6.QtWidgets import QFileDialog
 from formation_station.ops.work.jobs import InlineRunner
 from formation_station.reports import export
 from formation_station.studies.campaigns import desk
-from formation_station.studies.headless import open_headless
-from formation_station.ui.shell.window import StationWindow
 from tests.station.campaign_scenario import scenario_file
 from tests.station.small_cluster import poll_until, propose
+from tests.station.windows import lock_step_window
 
 TERMS = "[criteria]\nmin_separation_m = 400\n[campaign]\nruns = 6\nposition_sigma_m = 20\n"
 
@@ -17,7 +16,7 @@ TERMS = "[criteria]\nmin_separation_m = 400\n[campaign]\nruns = 6\nposition_sigm
 def window(show, tmp_path, monkeypatch):
     for module in (desk, export):
         monkeypatch.setattr(module, "Worker", lambda background: InlineRunner())
-    window = show(StationWindow(open_headless), 1366, 768)
+    window = show(lock_step_window(), 1366, 768)
     window.opener.open(str(scenario_file(tmp_path, TERMS, duration_s=60)))
     window.context.poll()
     return window

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow
 from pytest import approx
 
 from formation_station.ui.formation.panel import FormationPanel
+from tests.station.driving import type_into
 from tests.station.plot_cluster import ODD_NAME, WIDEN, known_cluster
 
 
@@ -20,12 +21,6 @@ def panel(context, show, qtbot):
     panel = show(FormationPanel(context), 900, 240)
     qtbot.waitUntil(lambda: bool(panel.legend.entries))
     return panel
-
-
-def retype(qtbot, field, text):
-    field.selectAll()
-    qtbot.keyClick(field, Qt.Key.Key_Delete)
-    qtbot.keyClicks(field, text)
 
 
 def choose(panel, title):
@@ -56,10 +51,10 @@ def test_the_vectors_follow_the_selection_and_are_painted(panel, context):
 def test_time_within_follows_the_typed_tolerance(panel, qtbot):
     field = panel.tolerances[0].limit
     assert reads(panel, "Flown", "Within") == "0%"
-    retype(qtbot, field, "0.05 km")
+    type_into(field, "0.05 km")
     qtbot.waitUntil(lambda: reads(panel, "Flown", "Within") == "66.6%")
     assert (reads(panel, "Flown", "No data"), panel.time_plot.chart.band) == ("10 min", (0, 50))
-    retype(qtbot, field, "wide")
+    type_into(field, "wide")
     qtbot.waitUntil(lambda: reads(panel, "Flown", "Within") == "—")
     assert "not a number" in panel.summary.error.text() and field.text() == "wide"
     assert panel.time_plot.chart.band is None and panel.time_plot.chart.curves
@@ -70,7 +65,7 @@ def test_a_baseline_is_judged_against_the_wanted_length(panel, context, qtbot):
     choose(panel, "Baseline")
     assert {entry.name: entry.value for entry in panel.legend.entries}["Along-track"] == "-2000.0 m"
     assert reads(panel, "Flown", "Within") == "100%"
-    retype(qtbot, panel.tolerances[1].wanted, "2021")
+    type_into(panel.tolerances[1].wanted, "2021")
     qtbot.waitUntil(lambda: reads(panel, "Flown", "Within") == "0%")
 
 

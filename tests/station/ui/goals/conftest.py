@@ -1,14 +1,14 @@
 import pytest
-from PySide6.QtTest import QTest
 
 from formation_station.files.scenarios.bundled import OPENING
 from formation_station.ui.goals.panel import GoalsPanel
+from tests.station.windows import built
 
 
 @pytest.fixture
 def panel_on(open_scenario, show):
     def open_panel(source):
-        return show(GoalsPanel(open_scenario(source)), 320, 640)
+        return show(built(GoalsPanel, open_scenario(source)), 320, 640)
 
     return open_panel
 
@@ -16,17 +16,6 @@ def panel_on(open_scenario, show):
 @pytest.fixture
 def panel(panel_on):
     return panel_on(OPENING)
-
-
-@pytest.fixture
-def retype():
-    """Replaces a field's text, key by key."""
-
-    def type_over(field, text):
-        field.selectAll()
-        QTest.keyClicks(field, text)
-
-    return type_over
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from formation_core.formation.named import CATALOGUE
 from formation_core.formation.trajectories import FORMS, Bounding, Circular, RelativeElements
 from formation_station.ui.goals.panel import GoalsPanel
 from formation_station.ui.status import Status
+from tests.station.driving import type_into
 
 TEAMS = """
 [[teams]]
@@ -37,13 +38,11 @@ def test_without_a_cluster_preview_says_why_it_is_off(empty_context, show):
     assert "Open a scenario" in panel.footer.preview_button.toolTip()
 
 
-def test_a_formation_is_drawn_and_measured_while_it_is_typed(
-    panel_on, scenario_file, empty_context, qtbot, retype
-):
+def test_a_formation_is_drawn_and_measured_while_it_is_typed(panel_on, scenario_file, empty_context, qtbot):
     panel = panel_on(scenario_file(9))
     assert empty_context.sketch is None and not panel.footer.preview_button.isEnabled()
     qtbot.mouseClick(panel.formation_page.gallery.cards["true-circle"], Qt.MouseButton.LeftButton)
-    retype(panel.formation_page.size_field, "1.5 km")
+    type_into(panel.formation_page.size_field, "1.5 km")
     qtbot.waitUntil(lambda: empty_context.sketch is not None)
 
     assert np.linalg.norm(empty_context.sketch.paths_m, axis=-1) == pytest.approx(1500, rel=1e-6)
@@ -52,7 +51,7 @@ def test_a_formation_is_drawn_and_measured_while_it_is_typed(
     assert panel.request.lead_s == 600
     assert panel.request.window_s == pytest.approx(2 * empty_context.session.cluster.orbit.period_s, abs=1)
 
-    retype(panel.formation_page.size_field, "40")
+    type_into(panel.formation_page.size_field, "40")
     qtbot.waitUntil(lambda: panel.footer.separation.status is Status.CRITICAL)
     assert "keep-out" in panel.footer.message.text()
     panel.hide()
@@ -84,10 +83,10 @@ def test_every_formation_on_offer_starts_clear_and_fits_a_narrow_dock(
 @pytest.mark.parametrize(
     ("text", "cause"), [("nan", "not a number"), ("0", "greater than 0"), ("5 kg", "not a unit")]
 )
-def test_a_bad_size_is_explained_in_place_and_kept(panel, retype, text, cause):
+def test_a_bad_size_is_explained_in_place_and_kept(panel, text, cause):
     page = panel.formation_page
     panel.choose_formation("helix")
-    retype(page.size_field, text)
+    type_into(page.size_field, text)
     panel.choose_formation("true-circle")
     assert panel.footer.preview_button.isEnabled()
     panel.choose_formation("helix")
@@ -96,27 +95,27 @@ def test_a_bad_size_is_explained_in_place_and_kept(panel, retype, text, cause):
     assert not panel.footer.preview_button.isEnabled()
 
 
-def test_the_window_takes_orbits_or_seconds(panel_on, scenario_file, retype):
+def test_the_window_takes_orbits_or_seconds(panel_on, scenario_file):
     panel = panel_on(scenario_file())
     panel.choose_formation("leader-follower")
     period_s = math.tau * math.sqrt(7e6**3 / MU)
-    retype(panel.timing.window_field, "1.5")
+    type_into(panel.timing.window_field, "1.5")
     assert panel.request.window_s == round(1.5 * period_s)
-    retype(panel.timing.window_field, "9000 s")
+    type_into(panel.timing.window_field, "9000 s")
     assert panel.request.window_s == 9000
     panel.timing.unit_button.click()
     assert (panel.timing.window_field.text(), panel.request.window_s) == ("9000", 9000)
-    retype(panel.timing.window_field, "3 orbits")
+    type_into(panel.timing.window_field, "3 orbits")
     assert panel.request.window_s == pytest.approx(3 * period_s)
     for text, cause in (("500", "longer than the lead"), ("1e300", "100 orbits")):
-        retype(panel.timing.window_field, text)
+        type_into(panel.timing.window_field, text)
         assert cause in panel.timing.form.rows["window_s"].note.text()
 
 
-def test_a_set_of_targets_with_slots_and_restrictions(panel, retype):
+def test_a_set_of_targets_with_slots_and_restrictions(panel):
     panel.form.level_buttons["medium"].click()
     page = panel.form.target_set_page
-    retype(page.slots_field, "6")
+    type_into(page.slots_field, "6")
     page.add_button.click()
     page.free_phase.click()
     page.taker.setCurrentIndex(1)
@@ -139,10 +138,10 @@ def test_a_set_of_targets_with_slots_and_restrictions(panel, retype):
     assert panel.footer.message.text() == "Add a target."
 
 
-def test_an_error_in_another_target_is_named_and_found(panel, retype, qtbot):
+def test_an_error_in_another_target_is_named_and_found(panel, qtbot):
     panel.form.level_buttons["medium"].click()
     page = panel.form.target_set_page
-    retype(row(page.editor, "z_i_m").control, "12o")
+    type_into(row(page.editor, "z_i_m").control, "12o")
     page.editor.form_choice.setCurrentIndex(3)
     assert page.editor.form_choice.currentIndex() == 0 and "Not converted" in page.editor.conversion.text()
     page.add_button.click()
@@ -150,12 +149,12 @@ def test_an_error_in_another_target_is_named_and_found(panel, retype, qtbot):
     panel.footer.remedy_button.click()
     assert row(page.editor, "z_i_m").control.text() == "12o"
 
-    retype(row(page.editor, "z_i_m").control, "900 km")
+    type_into(row(page.editor, "z_i_m").control, "900 km")
     qtbot.waitUntil(lambda: "no orbit near" in page.editor.fault.text())
     assert not panel.footer.preview_button.isEnabled()
 
 
-def test_each_spacecraft_starts_from_its_present_path(panel_on, scenario_file, empty_context, retype):
+def test_each_spacecraft_starts_from_its_present_path(panel_on, scenario_file, empty_context):
     panel = panel_on(scenario_file(4))
     panel.form.level_buttons["low"].click()
     page = panel.form.own_targets_page
@@ -167,7 +166,7 @@ def test_each_spacecraft_starts_from_its_present_path(panel_on, scenario_file, e
         page.editor.form_choice.setCurrentIndex(FORMS.index(form))
     assert panel.request is None
 
-    retype(row(page.editor, "a_e_m").control, "200")
+    type_into(row(page.editor, "a_e_m").control, "200")
     assert page.list.row(1).text(1) == "NCIPE"
     page.editor.form_choice.setCurrentIndex(FORMS.index(RelativeElements))
     page.list.row(2).setCheckState(0, Qt.CheckState.Checked)
@@ -182,23 +181,23 @@ def test_each_spacecraft_starts_from_its_present_path(panel_on, scenario_file, e
     assert len(panel.request.goals) == 3
 
 
-def test_a_conversion_that_loses_drift_says_so(panel, retype):
+def test_a_conversion_that_loses_drift_says_so(panel):
     panel.form.level_buttons["medium"].click()
     editor = panel.form.target_set_page.editor
     editor.form_choice.setCurrentIndex(FORMS.index(RelativeElements))
     assert not editor.conversion.text()
-    retype(row(editor, "roe_da_m").control, "25")
+    type_into(row(editor, "roe_da_m").control, "25")
     editor.form_choice.setCurrentIndex(FORMS.index(Circular))
     assert "cannot hold" in editor.conversion.text()
     editor.form_choice.setCurrentIndex(FORMS.index(RelativeElements))
     assert panel.request.goals[0].trajectory.roe_da_m == 25
 
 
-def test_the_eccentricity_tolerance_moves_goals_between_the_forms(panel_on, scenario_file, retype):
+def test_the_eccentricity_tolerance_moves_goals_between_the_forms(panel_on, scenario_file):
     panel = panel_on(scenario_file(e=0.03))
     panel.form.level_buttons["medium"].click()
     assert type(panel.request.goals[0].trajectory) is Bounding
-    retype(panel.form.options.form.rows["eccentricity_tolerance"].control, "0.05")
+    type_into(panel.form.options.form.rows["eccentricity_tolerance"].control, "0.05")
     assert type(panel.request.goals[0].trajectory) is Circular
     assert panel.request.eccentricity_tolerance == 0.05
 
@@ -236,19 +235,19 @@ def test_a_team_flies_about_its_own_reference(panel_on, scenario_file, empty_con
     assert row(panel.form.own_targets_page.editor, "y0_m").control.value() == pytest.approx(300, abs=0.01)
 
 
-def test_the_folded_settings_reach_the_request(panel, retype):
+def test_the_folded_settings_reach_the_request(panel):
     panel.choose_formation("helix")
     options = panel.form.options
     rows = options.form.rows
     rows["planner"].control.choose("lp")
     rows["assignment"].control.choose("privileged")
     for key, text in (("axis_weights.0", "7"), ("fuel_exponent", "2"), ("arrival_tolerance_m", "5 cm")):
-        retype(rows[key].control, text)
-    retype(rows["time_weights"].control, "1, 0")
+        type_into(rows[key].control, text)
+    type_into(rows["time_weights"].control, "1, 0")
     assert options.content.isHidden()
     panel.footer.remedy_button.click()
     assert rows["time_weights"].note.isVisible() and "greater than 0" in rows["time_weights"].note.text()
-    retype(rows["time_weights"].control, "1, 2.5 4")
+    type_into(rows["time_weights"].control, "1, 2.5 4")
 
     request = panel.request
     assert (request.planner, request.assignment, request.fuel_exponent) == ("lp", "privileged", 2)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QGuiApplication
 from formation_core.errors import UnreachableError
 from formation_core.formation.goals import Goal, Request
 from formation_station.files.loading import load_setup
+from tests.station.driving import type_into
 
 OFFERED = Request(window_s=9000, lead_s=700, autonomy="low", goals=[Goal(spacecraft="sc1", y0_m=450)])
 
@@ -23,9 +24,7 @@ def approval(pair, empty_context):
     return empty_context.session.approval
 
 
-def test_preview_plans_the_form_and_an_edit_withdraws_the_proposal(
-    pair, approval, empty_context, qtbot, retype
-):
+def test_preview_plans_the_form_and_an_edit_withdraws_the_proposal(pair, approval, empty_context, qtbot):
     with qtbot.waitSignal(empty_context.panel_wanted, check_params_cb=lambda name: name == "approval"):
         pair.footer.preview_button.click()
     assert pair.footer.cancel_button.isVisible() and not pair.footer.preview_button.isVisible()
@@ -35,17 +34,17 @@ def test_preview_plans_the_form_and_an_edit_withdraws_the_proposal(
 
     pair.timing.unit_button.click()
     assert approval.proposal is not None
-    retype(pair.formation_page.size_field, "700")
+    type_into(pair.formation_page.size_field, "700")
     assert approval.proposal is None
     assert "withdrawn" in pair.footer.message.text()
     qtbot.waitUntil(lambda: empty_context.sketch is not None)
 
 
 @pytest.mark.parametrize("by_editing", [False, True])
-def test_planning_stops_on_cancel_or_on_an_edit(pair, approval, empty_context, retype, by_editing):
+def test_planning_stops_on_cancel_or_on_an_edit(pair, approval, empty_context, by_editing):
     pair.preview()
     if by_editing:
-        retype(pair.formation_page.size_field, "x")
+        type_into(pair.formation_page.size_field, "x")
     else:
         pair.footer.cancel_button.click()
     empty_context.poll()
@@ -53,20 +52,20 @@ def test_planning_stops_on_cancel_or_on_an_edit(pair, approval, empty_context, r
     assert pair.footer.preview_button.isVisible()
 
 
-def test_a_refusal_is_shown_until_the_goal_changes(pair, approval, empty_context, retype):
-    retype(pair.formation_page.size_field, "300 km")
-    retype(pair.timing.window_field, "700 s")
+def test_a_refusal_is_shown_until_the_goal_changes(pair, approval, empty_context):
+    type_into(pair.formation_page.size_field, "300 km")
+    type_into(pair.timing.window_field, "700 s")
     pair.preview()
     empty_context.poll()
     assert isinstance(approval.error, UnreachableError)
     assert str(approval.error)[:100] in pair.footer.message.text()
-    retype(pair.formation_page.size_field, "500")
+    type_into(pair.formation_page.size_field, "500")
     assert not pair.footer.message.text()
 
 
-def test_the_window_that_a_refusal_names_is_one_click_away(pair, approval, empty_context, retype):
-    retype(pair.formation_page.size_field, "5 km")
-    retype(pair.timing.window_field, "700 s")
+def test_the_window_that_a_refusal_names_is_one_click_away(pair, approval, empty_context):
+    type_into(pair.formation_page.size_field, "5 km")
+    type_into(pair.timing.window_field, "700 s")
     pair.preview()
     empty_context.poll()
     needed_s = approval.error.window_s
@@ -75,18 +74,18 @@ def test_the_window_that_a_refusal_names_is_one_click_away(pair, approval, empty
     assert approval.proposal.request.window_s == pytest.approx(needed_s, abs=1)
 
 
-def test_a_flight_blocks_preview_and_is_not_disturbed_by_typing(pair, approval, empty_context, retype):
+def test_a_flight_blocks_preview_and_is_not_disturbed_by_typing(pair, approval, empty_context):
     pair.preview()
     empty_context.poll()
     approval.approve()
     empty_context.poll()
     assert empty_context.sketch is None
-    retype(pair.formation_page.size_field, "900")
+    type_into(pair.formation_page.size_field, "900")
     assert approval.in_flight is not None
     assert not pair.footer.preview_button.isEnabled() and "in flight" in pair.footer.message.text()
 
 
-def test_an_offered_request_fills_the_form_and_can_be_undone(pair, approval, empty_context, retype):
+def test_an_offered_request_fills_the_form_and_can_be_undone(pair, approval, empty_context):
     pair.preview()
     empty_context.request_offered.emit(OFFERED)
     assert pair.request == OFFERED and not approval.planning
@@ -117,15 +116,15 @@ def test_the_copied_command_loads_in_a_scenario(pair, scenario_file):
     assert setup.scenario.commands[0].request == pair.request
 
 
-def test_a_no_burn_interval_binds_the_plan(pair, approval, empty_context, retype):
+def test_a_no_burn_interval_binds_the_plan(pair, approval, empty_context):
     limits = pair.form.limits
     limits.toggle.click()
     assert limits.facts["Thrust"].text() == "4 N"
-    retype(limits.from_field, "soon")
+    type_into(limits.from_field, "soon")
     limits.add_button.click()
     assert "2027-03-01 00:00:00" in limits.form.rows["from"].note.text()
-    retype(limits.from_field, "2027-03-01 00:10")
-    retype(limits.lasts_field, "1.5 h")
+    type_into(limits.from_field, "2027-03-01 00:10")
+    type_into(limits.lasts_field, "1.5 h")
     limits.add_button.click()
     pair.preview()
     empty_context.poll()
@@ -136,12 +135,12 @@ def test_a_no_burn_interval_binds_the_plan(pair, approval, empty_context, retype
     assert empty_context.session.assumptions.spacecraft("sc1").no_burn_s == ()
 
 
-def test_a_reserve_can_be_raised_but_not_lowered(pair, empty_context, qtbot, retype):
+def test_a_reserve_can_be_raised_but_not_lowered(pair, empty_context, qtbot):
     limits, assumptions = pair.form.limits, empty_context.session.assumptions
     limits.toggle.click()
     limits.who.choose("sc1")
     for text in ("20", "0.5"):
-        retype(limits.reserve_field, text)
+        type_into(limits.reserve_field, text)
         qtbot.keyClick(limits.reserve_field, Qt.Key.Key_Return)
         assert [assumptions.spacecraft(name).fuel_reserve_kg for name in ("ref", "sc1")] == [1, 20]
     assert "cannot be lowered" in limits.form.rows["reserve"].note.text()

@@ -7,6 +7,7 @@ from formation_station.ops.signing import Terms
 from formation_station.ui.authorities.keeping_dialog import KeepingDialog
 from formation_station.ui.laws.menu import Laws
 from formation_station.ui.status import Status
+from tests.station.driving import type_into
 from tests.station.small_cluster import small_setup
 
 SPACECRAFT = [{"name": "ref"}, {"name": "ahead", "start": {"y0_m": 560}, "hold": {"y0_m": 500}}]
@@ -22,15 +23,6 @@ def laws(context, show):
     return Laws(context, show(QWidget()))
 
 
-@pytest.fixture
-def retype(qtbot):
-    def type_in(field, text):
-        field.selectAll()
-        qtbot.keyClicks(field, text)
-
-    return type_in
-
-
 @pytest.mark.parametrize("law", LAWS)
 def test_each_law_has_a_field_for_every_setting_and_gives_back_what_it_was_given(laws, law):
     keeping = Keeping(law=law, team="Cluster", max_error_m=300, settings={"step_s": 60})
@@ -41,7 +33,7 @@ def test_each_law_has_a_field_for_every_setting_and_gives_back_what_it_was_given
     assert fields["silence_s"].placeholderText() == "900"  # 15 steps
 
 
-def test_a_typo_and_a_misfit_disable_approval_and_say_why(laws, retype):
+def test_a_typo_and_a_misfit_disable_approval_and_say_why(laws):
     dialog = laws.select
     dialog.offer(Keeping(law="lqg"))
     fields = dialog.editor.settings.fields
@@ -49,22 +41,22 @@ def test_a_typo_and_a_misfit_disable_approval_and_say_why(laws, retype):
         ("maneuver_s", "1 orbit", "Observation window take turns"),
         ("observation_s", "soon", "Observation window: “soon” is not a number"),
     ):
-        retype(fields[key], text)
+        type_into(fields[key], text)
         assert not dialog.approve_button.isEnabled() and why in dialog.checks[0].text()
-    retype(fields["observation_s"], "10 min")
+    type_into(fields["observation_s"], "10 min")
     assert dialog.approve_button.isEnabled() and dialog.editor.draft().settings.observation_s == 600
 
 
-def test_two_sign_and_an_edit_voids_the_first(laws, context, retype):
+def test_two_sign_and_an_edit_voids_the_first(laws, context):
     session, dialog = context.session, laws.select
     session.rules.set_terms(Terms(second_approver=True))
     dialog.offer(Keeping(law="lqr"))
     dialog.approve_button.click()
-    retype(dialog.editor.envelope.fields["max_error_m"], "400")
+    type_into(dialog.editor.envelope.fields["max_error_m"], "400")
     assert dialog.signed.status is Status.CAUTION and not session.laws.signatures
     dialog.approve_button.click()
     assert not dialog.approve_button.isEnabled()
-    retype(dialog.name, "Second Person")
+    type_into(dialog.name, "Second Person")
     dialog.approve_button.click()
     context.poll()
     assert session.keeping.confirmed.max_error_m == 400 and "inside its envelope" in dialog.state.text()

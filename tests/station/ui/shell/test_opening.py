@@ -1,22 +1,13 @@
 import math
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_tle
 
 from formation_station.ui.start.orbit_dialog import OrbitDialog
-from tests.station.driving import click, click_row, menu_item, type_into
-
-
-def drop(window, *paths):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
-    rest = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(window, QDragEnterEvent(QPointF(9, 9), *rest))
-    QApplication.sendEvent(window, QDropEvent(QPointF(9, 9), *rest))
+from tests.station.driving import click, click_row, drop, menu_item, type_into
 
 
 @pytest.fixture

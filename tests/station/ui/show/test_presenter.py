@@ -14,12 +14,12 @@ from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.headless import open_headless
 from formation_station.ui.shell.opener import Opener
 from formation_station.ui.shell.preferences import Preferences
-from formation_station.ui.shell.window import StationWindow
 from formation_station.ui.show.export_dialogs import PictureDialog
 from formation_station.ui.show.presenter import Presenter
 from formation_station.ui.show.script_dialog import ScriptDialog
 from formation_station.ui.view3d.panel import ViewPanel
 from tests.station.small_cluster import launch, small_setup
+from tests.station.windows import lock_step_window
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def press(screen, keys):
 
 
 def test_the_start_page_plays_the_tour_in_a_new_simulation_and_reset_plays_it_again(show, qtbot):
-    window = show(StationWindow(open_headless), 1366, 768)
+    window = show(lock_step_window(), 1366, 768)
     window.presenter.new_runner = InlineRunner
     qtbot.mouseClick(window.start_page.tour_card, Qt.MouseButton.LeftButton)
     screen, first = window.presenter.screen, window.context.session

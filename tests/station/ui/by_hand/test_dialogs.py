@@ -10,6 +10,7 @@ from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.by_hand.menu import ByHand
 from formation_station.ui.editor.rows import Field
 from formation_station.ui.editor.scripted_pages import command_rows
+from tests.station.driving import type_into
 from tests.station.small_cluster import CLOSE_IN, MOVE, launch, propose, small_setup
 
 LEFT = Qt.MouseButton.LeftButton
@@ -26,11 +27,6 @@ def menu(context, show):
     return ByHand(context, window)
 
 
-def retype(qtbot, field, text):
-    field.selectAll()
-    qtbot.keyClicks(field, text)
-
-
 def test_a_burn_is_typed_explained_and_previewed(qtbot, context, menu):
     dialog = menu.burns
     dialog.present()
@@ -38,10 +34,10 @@ def test_a_burn_is_typed_explained_and_previewed(qtbot, context, menu):
     dialog.add_button.click()
     form = dialog.form
     for field, text, words in ((form.dv[2], "2", "max_burn_s"), (form.utc, "soon", "no UTC time")):
-        retype(qtbot, field, text)
+        type_into(field, text)
         assert words in form.problem.text() and not dialog.preview_button.isEnabled()
-    retype(qtbot, form.utc, "00:05:30")
-    retype(qtbot, form.dv[2], "40 mm/s")
+    type_into(form.utc, "00:05:30")
+    type_into(form.dv[2], "40 mm/s")
     qtbot.keyClick(form.spacecraft, Qt.Key.Key_Up)
     assert "cluster reference" in form.problem.text() and not dialog.preview_button.isEnabled()
     qtbot.keyClick(form.spacecraft, Qt.Key.Key_Down)

@@ -6,7 +6,7 @@ import pytest
 from formation_station import api
 from tests.station.conjunction.messages import kvn
 
-MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "python.md"
 
 
 def test_the_manuals_examples_run(tmp_path, monkeypatch):

@@ -9,12 +9,8 @@ from formation_station.ui.cluster.menu import ClusterMoves
 from formation_station.ui.cluster.screening_dialog import ScreeningDialog
 from formation_station.ui.conjunction.dialog import ConjunctionDialog
 from tests.station import crossing
+from tests.station.driving import type_into
 from tests.station.small_cluster import small_setup
-
-
-def retype(qtbot, field, text):
-    field.selectAll()
-    qtbot.keyClicks(field, text)
 
 
 def test_a_climb_is_typed_previewed_and_shown(qtbot, open_scenario, show):
@@ -22,10 +18,10 @@ def test_a_climb_is_typed_previewed_and_shown(qtbot, open_scenario, show):
     show(panel := ApprovalPanel(context))
     dialog = ClusterMoves(context, panel).move
     dialog.offer()
-    retype(qtbot, dialog.change, "30 km")
+    type_into(dialog.change, "30 km")
     assert not dialog.plan_button.isEnabled() and dialog.problem.text().startswith("Raise by")
     dialog.aim.choose("altitude_m")
-    retype(qtbot, dialog.altitude, "550.4")
+    type_into(dialog.altitude, "550.4")
     dialog.plan_button.click()
     context.poll()
     panel.pages.turn_to("orbit")
@@ -45,7 +41,7 @@ def test_a_message_leads_to_a_cluster_and_its_avoidance(qtbot, empty_context, op
     assert not dialog.avoid_button.isEnabled()
     open_scenario(small_setup(orbit={"a_m": 6928137, "i_deg": 50}))
     assert "does not fly with this cluster" in dialog.avoid_button.toolTip()
-    retype(qtbot, dialog.lead, "5000")
+    type_into(dialog.lead, "5000")
     dialog.place_button.click()
     dialog.poll()
     dialog.avoid_button.click()

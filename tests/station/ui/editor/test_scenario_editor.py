@@ -10,10 +10,9 @@ from formation_core.scenario.actions import ACTION_KINDS
 from formation_station.files.loading import load_setup
 from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.files.scenarios.timeline import marks
-from formation_station.studies.headless import open_headless
 from formation_station.ui.editor.dialog import ScenarioEditor
 from formation_station.ui.editor.generate_dialog import GenerateDialog
-from formation_station.ui.shell.window import StationWindow
+from tests.station.windows import lock_step_window
 
 LEFT, ANSWERS = Qt.MouseButton.LeftButton, QMessageBox.StandardButton
 
@@ -185,7 +184,7 @@ def test_closing_asks_about_what_is_still_being_typed(editor, enter, answers, sa
 
 
 def test_the_window_flies_an_edit_and_saves_what_was_done(answers, show, enter, save_to):
-    window = show(StationWindow(open_headless), 1366, 768)
+    window = show(lock_step_window(), 1366, 768)
     scenarios = window.scenarios
     assert not scenarios.record_action.isEnabled()
     scenarios.new_action.trigger()

@@ -133,6 +133,7 @@ class Ways:
         plan, reference = self._mishap.plan, snapshot.hierarchy.reference
         period_s = snapshot.period_s
         window_s = window_s or max(plan.arrival_s - snapshot.t_s, self._lead_s + WINDOW_ORBITS * period_s)
+        window_s = round(window_s, 0)  # the operator sees it in Goals
         drift = Drift.of(snapshot, self._obstacles(snapshot), snapshot.t_s + window_s)
         able = {member.name for member in snapshot.members if member.can_maneuver} - {
             *snapshot.hierarchy.free

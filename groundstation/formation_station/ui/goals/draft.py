@@ -73,8 +73,6 @@ class Draft:
 
     def load(self, request: Request) -> None:
         self.autonomy, self.settings = request.autonomy, _settings_of(request)
-        for key in ("window_s", "lead_s"):  # a replan computes them
-            self.settings[key] = round(self.settings[key], 0)
         if request.formation is not None:
             self.formation = formation_values(request.formation)
             self.other_formations[request.formation.type] = self.formation

@@ -99,6 +99,10 @@ class Context(QObject):
             self._selection = chosen
             self.selection_changed.emit()
 
+    def select(self, name: str) -> None:
+        """That spacecraft alone."""
+        self.selection = (name,)
+
     @property
     def cursor_s(self) -> float | None:
         """The time that the panels show, in seconds since the epoch. None is now."""

@@ -15,6 +15,7 @@ from formation_station.ui.context import Context
 from formation_station.ui.simulator.time_controls import NO_SESSION
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.placing import bring_up
 from formation_station.ui.widgets.text import ElidedLabel
 
 SHELVES_S = (900.0, 3600.0, 8 * 3600.0, 86400.0)
@@ -137,8 +138,7 @@ class AlarmsPanel(QWidget):
         self._context.selection = [each.spacecraft for each in self.list.chosen if each.spacecraft]
 
     def _show_limits(self) -> None:
-        self.limits.show()
-        self.limits.raise_()
+        bring_up(self.limits)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

@@ -36,7 +36,7 @@ class BurnsTab(Tab):
         self._firings: list[Firing] = []
         self._spacecraft: dict[str, Spacecraft] = {}
         self.timeline = Timeline(context, self.describe)
-        self.timeline.row_clicked.connect(self._select)
+        self.timeline.row_clicked.connect(self.context.select)
         self.timeline.picked.connect(self._pick_on_timeline)
         self.whose = Choice("Whose burns the table lists")
         self.whose.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -57,12 +57,8 @@ class BurnsTab(Tab):
 
     def _columns(self) -> list[Column]:
         return [
-            Column(
-                "Craft",
-                "The spacecraft that burns",
-                lambda firing: firing.spacecraft,
-                icon=lambda firing: swatch(self.context.color_of(firing.spacecraft)),
-                detail=self.describe,
+            self.craft_column(
+                "The spacecraft that burns", lambda firing: firing.spacecraft, detail=self.describe
             ),
             Column(
                 "Start, UTC",
@@ -123,15 +119,12 @@ class BurnsTab(Tab):
             "Pick a burn to see its attitude and go to it." if listed else "No burn is needed."
         )
 
-    def _select(self, name: str) -> None:
-        self.context.selection = (name,)
-
     def _on_whose(self) -> None:
         name = self.whose.currentData()
         self.context.selection = () if name is None else (name,)
 
     def _pick_on_timeline(self, firing: Firing) -> None:
-        self._select(firing.spacecraft)
+        self.context.select(firing.spacecraft)
         self.table.select(lambda row: row is firing)
         self._go_to(firing)
 

@@ -55,9 +55,9 @@ class FlightTab(Tab):
         self._stale: set[str] = set()
         self.figures = Figures({"burns": "Burns flown", "dv": "Delta-v spent", "next": "Next burn"})
         self.table = Table("Progress of each spacecraft", self._columns())
-        self.table.picked.connect(lambda part: self._select(part.name))
+        self.table.picked.connect(lambda part: self.context.select(part.name))
         self.timeline = Timeline(context, lambda firing: firing.summary(self.utc(firing.event.start_s)))
-        self.timeline.row_clicked.connect(self._select)
+        self.timeline.row_clicked.connect(self.context.select)
         self.column.addWidget(self.figures)
         self.column.addWidget(Halves(self.timeline, self.table), 1)
 
@@ -142,6 +142,3 @@ class FlightTab(Tab):
 
     def _time_to(self, t_s: float) -> str:
         return formats.duration(math.ceil(t_s - self._t_s) if math.isfinite(t_s) else None)
-
-    def _select(self, name: str) -> None:
-        self.context.selection = (name,)

@@ -14,7 +14,7 @@ from formation_station.ui.approval.wording import excess
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.row_plots import RowPlot, faded
-from formation_station.ui.widgets.table import Column, Table, swatch
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import ElidedLabel
 
 LEGEND = "■ planned burns    □ trim budget    | lower bound"
@@ -53,20 +53,15 @@ class FuelTab(Tab):
         self._widest = 1.0
         self.bars = RowPlot(context, utc=False)
         self.bars.setAccessibleName("Delta-v of each spacecraft")
-        self.bars.row_clicked.connect(self._select)
+        self.bars.row_clicked.connect(self.context.select)
         self.table = Table("Delta-v and fuel", self._columns())
-        self.table.picked.connect(lambda account: self._select(account.member.name))
+        self.table.picked.connect(lambda account: self.context.select(account.member.name))
         self.legend = ElidedLabel(role="caption")
         self.column.addWidget(Halves(stacked(self.bars, self.legend), self.table))
 
     def _columns(self) -> list[Column]:
         return [
-            Column(
-                "Craft",
-                "The spacecraft that the plan moves",
-                lambda row: row.member.name,
-                icon=lambda row: swatch(self.context.color_of(row.member.name)),
-            ),
+            self.craft_column("The spacecraft that the plan moves", lambda row: row.member.name),
             Column(
                 "Δv",
                 "Of the planned burns",
@@ -133,6 +128,3 @@ class FuelTab(Tab):
     def follow_selection(self, proposal: Proposal) -> None:
         self.bars.highlight(self.context.selection, 0, self._widest)
         self.table.select(lambda row: row.member.name in self.context.selection)
-
-    def _select(self, name: str) -> None:
-        self.context.selection = (name,)

@@ -10,7 +10,7 @@ from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
-from formation_station.ui.widgets.table import Column, Table, swatch
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label
 
 
@@ -27,7 +27,7 @@ class OrbitTab(Tab):
         super().__init__(context)
         self.outside, self.orbit = StatusBadge(Status.STANDBY, wrap=True), Label(role="muted", wrap=True)
         self.table = Table("Each member's risk", self._columns())
-        self.table.picked.connect(self._select)
+        self.table.picked.connect(self.context.select)
         self.column.addWidget(self.outside)
         self.column.addWidget(self.table, 100)
         self.column.addWidget(self.orbit)
@@ -44,12 +44,7 @@ class OrbitTab(Tab):
             )
 
         return [
-            Column(
-                "Craft",
-                "Every member, whether it burns or not",
-                lambda row: row.after.spacecraft,
-                icon=lambda row: swatch(self.context.color_of(row.after.spacecraft)),
-            ),
+            self.craft_column("Every member, whether it burns or not", lambda row: row.after.spacecraft),
             outside("before", "The probability with the outside object, without the burns"),
             outside("after", "The probability with the outside object, with the burns and their errors"),
             Column(

@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction, QHideEvent, QShowEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from formation_core.errors import InputError
 from formation_core.formation.goals import Request
 from formation_station.ops.changes import Change
-from formation_station.ops.known.cluster import NOT_READY
 from formation_station.ops.session import Session
+from formation_station.ui.actions import action
 from formation_station.ui.approval.envelope_page import EnvelopePage
 from formation_station.ui.approval.headline import Headline
 from formation_station.ui.approval.invitation import Invitation
+from formation_station.ui.approval.offers import Deed, offers
 from formation_station.ui.approval.override_dialog import ask_reason, same_risks
 from formation_station.ui.approval.pages import Pages
 from formation_station.ui.approval.record_dialog import RecordDialog
@@ -27,11 +28,11 @@ from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.placing import bring_up
 from formation_station.ui.widgets.text import confirm
 
 COUNTDOWN_MS = 500
 WANT_ATTENTION = (Stage.AUTHORIZING, Stage.PLANNING, Stage.REFUSED, Stage.DECIDING, Stage.ABORT_PREVIEW)
-NO_CLUSTER = "No cluster is open."
 STOP_WARNING = (
     "Every spacecraft in the plan cuts off any burn, drops the rest, and coasts with no goal.\n\n"
     "Paths that are left half-way may drift together. Abort… compares the choices first."
@@ -49,28 +50,34 @@ class ApprovalPanel(QWidget):
         self.pages = Pages(context)
         self.pages.picked.connect(self._plan_instead)
         self.scrubber = Scrubber(context)
-        self._actions: dict[QPushButton, QAction] = {}
-        self.again_button = self._button("Plan again", "Plan again", self._plan_again)
+        self._buttons: dict[Deed, QPushButton] = {}
+        self._actions: dict[Deed, QAction] = {}
+        self.again_button = self._button("again", "Plan again", "Plan again", self._plan_again)
         self.goals_button = button("Open Goals", "Change the goal, or choose the next")
         self.goals_button.clicked.connect(lambda: context.show_panel("goals"))
         self.longer_button = button("", "Plan again with the window that would do", role="primary")
         self.longer_button.clicked.connect(self._plan_longer)
-        self.cancel_button = self._button("Cancel", "Cancel planning", self._cancel)
-        self.reject_button = self._button("Reject", "Reject the plan", self._reject)
-        self.approve_button = self._button("Approve", "Approve the plan", self._approve, "primary")
+        self.cancel_button = self._button("cancel", "Cancel", "Cancel planning", self._cancel)
+        self.reject_button = self._button("reject", "Reject", "Reject the plan", self._reject)
+        self.approve_button = self._button("approve", "Approve", "Approve the plan", self._approve, "primary")
         self.authorize_button = self._button(
-            "Authorize", "Authorize the envelope", self._authorize, "primary"
+            "authorize", "Authorize", "Authorize the envelope", self._authorize, "primary"
         )
         self.envelope_page = EnvelopePage()
-        self.override_button = self._button("Override…", "Override the no-go…", self._override, "danger")
-        self.abort_button = self._button("Abort…", "Abort the plan…", self._abort, "danger")
-        self.decide_button = self._button("Decide…", "Decide on the failure…", self._decide, "primary")
-        self.stop_action = QAction("Stop now…", self)
-        self.stop_action.triggered.connect(self._stop)
+        self.override_button = self._button(
+            "override", "Override…", "Override the no-go…", self._override, "danger"
+        )
+        self.abort_button = self._button("abort", "Abort…", "Abort the plan…", self._abort, "danger")
+        self.decide_button = self._button(
+            "decide", "Decide…", "Decide on the failure…", self._decide, "primary"
+        )
+        self.stop_action = action(self, "Stop now…", self._stop)
         self.rules, self.record = RulesDialog(context, self), RecordDialog(context, self)
-        self.rules_button = self._button("Limits", "Safety limits…", lambda: _bring_up(self.rules), "flat")
+        self.rules_button = self._button(
+            "rules", "Limits", "Safety limits…", lambda: bring_up(self.rules), "flat"
+        )
         self.record_button = self._button(
-            "Record", "Approval record…", lambda: _bring_up(self.record), "flat"
+            "record", "Record", "Approval record…", lambda: bring_up(self.record), "flat"
         )
         self.watch = WatchBox(context)
         self.sign_row = SignRow(context, self.override_button)
@@ -95,19 +102,19 @@ class ApprovalPanel(QWidget):
         return self._abort_page
 
     def menu_actions(self) -> list[QAction | None]:
-        decisions = (self.approve_button, self.override_button, self.reject_button, self.again_button)
         own = self._actions
         return [
-            *(own[each] for each in (*decisions, self.authorize_button, self.cancel_button)),
-            *(None, own[self.decide_button], own[self.abort_button], self.stop_action),
-            *(None, own[self.rules_button], own[self.record_button]),
+            *(own["approve"], own["override"], own["reject"], own["again"], own["authorize"], own["cancel"]),
+            *(None, own["decide"], own["abort"], self.stop_action),
+            *(None, own["rules"], own["record"]),
         ]
 
-    def _button(self, text: str, menu_text: str, act: Callable[[], None], role: str = "") -> QPushButton:
-        made = button(text, role=role)
+    def _button(
+        self, deed: Deed, text: str, menu_text: str, act: Callable[[], None], role: str = ""
+    ) -> QPushButton:
+        made = self._buttons[deed] = button(text, role=role)
         made.clicked.connect(act)
-        self._actions[made] = QAction(menu_text, self)
-        self._actions[made].triggered.connect(act)
+        self._actions[deed] = action(self, menu_text, act)
         return made
 
     def _lay_out(self) -> None:
@@ -177,56 +184,20 @@ class ApprovalPanel(QWidget):
                 self.sign_row.follow(session)
 
     def _offer_actions(self) -> None:
-        session, stage = self._context.session, self.standing.stage
-        failed = (Stage.FLYING, Stage.FLOWN) if session and session.abort.mishap else ()
-        why_not: dict[QPushButton, str | None] = dict.fromkeys(self._actions, NO_CLUSTER)
+        session = self._context.session
+        unapplied = self.rules.why_not_sign(session) if session else None
+        offered = offers(session, self.standing, self.sign_row.name.text(), unapplied)
+        for deed, (shown, tip, why_not) in offered.items():
+            self._buttons[deed].setVisible(shown)
+            for control in (self._buttons[deed], self._actions[deed]):
+                set_available(control, tip, why_not)
         if session:
-            approval = session.approval
-            unsigned = (
-                approval.why_not_reject()
-                or self.rules.why_not_sign(session)
-                or self.sign_row.why_not_sign(session)
-            )
-            first_of_two = approval.terms.second_approver and not approval.standing_signatures
+            first_of_two = session.approval.terms.second_approver and not session.approval.standing_signatures
             self.approve_button.setText("Sign, 1 of 2" if first_of_two else "Approve")
             self.authorize_button.setText("Sign, 1 of 2" if first_of_two else "Authorize")
-            why_not = {
-                self.authorize_button: approval.why_not_authorize(self.sign_row.name.text())
-                or self.rules.why_not_sign(session),
-                self.approve_button: self.standing.why_not_approve or unsigned,
-                self.override_button: self.standing.why_not_override or unsigned,
-                self.rules_button: None if session.cluster.ready else NOT_READY,
-                self.record_button: None,
-                self.reject_button: approval.why_not_reject(),
-                self.again_button: approval.why_not_propose()
-                if self.standing.request
-                else "There is no plan.",
-                self.cancel_button: approval.why_not_cancel(),
-                self.abort_button: approval.why_not_abort(),
-                self.decide_button: session.abort.why_not_open() if failed else "No burn has failed.",
-            }
-        approving = "Send the plan and its trim budget to the spacecraft"
-        if session and not session.ledger.reaches_cluster:
-            approving = "Release the burns for export. Nothing is sent."
-        again = (Stage.DECIDING, Stage.REFUSED, Stage.FLOWN)
-        no_go = (Stage.DECIDING,) if self.standing.verdict and not self.standing.verdict.go else ()
-        for each, stages, tip in (
-            (self.approve_button, (Stage.DECIDING,), approving),
-            (self.reject_button, (Stage.DECIDING,), "Drop the plan. Nothing is sent."),
-            (self.again_button, again, "Plan the same goal from the cluster's present state"),
-            (self.authorize_button, (Stage.AUTHORIZING,), "Send the goal and its envelope to the cluster"),
-            (self.cancel_button, (Stage.AUTHORIZING, Stage.PLANNING), "Stop planning, and end any envelope"),
-            (self.override_button, no_go, "Sign in spite of the verdict, with a typed reason"),
-            (self.abort_button, (Stage.FLYING,), "Compare carrying on, stopping now and parking"),
-            (self.decide_button, failed, "Compare carrying on, stopping, parking and replanning"),
-            (self.rules_button, tuple(Stage), "The keep-out, probability limits, and who must sign"),
-            (self.record_button, tuple(Stage), "Every decision, with its name and reason"),
-        ):
-            each.setVisible(stage in stages)
-            for control in (each, self._actions[each]):
-                set_available(control, tip, why_not[each])
-        set_available(self.stop_action, "Abort without a preview", why_not[self.abort_button])
-        self.goals_button.setVisible(stage in (Stage.REFUSED, Stage.FLOWN) and stage not in failed)
+        set_available(self.stop_action, "Abort without a preview", offered["abort"].why_not)
+        ended = self.standing.stage in (Stage.REFUSED, Stage.FLOWN)
+        self.goals_button.setVisible(ended and not offered["decide"].shown)
         self.longer_button.setVisible(self.standing.window_s is not None)
         self.longer_button.setText(f"Allow {formats.duration(self.standing.window_s)}")
 
@@ -234,11 +205,11 @@ class ApprovalPanel(QWidget):
         if change & (Change.PLANNING | Change.TELEMETRY | Change.LINK | Change.CLUSTER):
             self.refresh()
 
-    def _act(self, action: Callable[[Session], None]) -> None:
+    def _act(self, act: Callable[[Session], None]) -> None:
         """The cluster may have moved on since the button was enabled."""
         if session := self._context.session:
             try:
-                action(session)
+                act(session)
             except InputError as error:
                 self._context.notify(str(error), Status.SERIOUS)
             self.refresh()
@@ -308,8 +279,3 @@ class ApprovalPanel(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._countdown.stop()
-
-
-def _bring_up(dialog: QDialog) -> None:
-    dialog.show()
-    dialog.raise_()

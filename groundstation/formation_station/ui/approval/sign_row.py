@@ -47,9 +47,6 @@ class SignRow(QWidget):
         column.addWidget(self.signed)
         column.addLayout(row)
 
-    def why_not_sign(self, session: Session) -> str | None:
-        return signing.why_not_name(self.name.text(), session.approval.standing_signatures)
-
     def follow(self, session: Session) -> None:
         approval = session.approval
         proposal, signatures = approval.proposal, approval.standing_signatures

@@ -1,5 +1,8 @@
 """What the tabs of the Approval panel share."""
 
+from collections.abc import Callable
+from typing import Any
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSizePolicy, QSplitter, QVBoxLayout, QWidget
@@ -9,6 +12,7 @@ from formation_station.ui.approval.wording import short_time
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.formats import UNKNOWN
 from formation_station.ui.widgets.row_plots import span_s
+from formation_station.ui.widgets.table import Column, swatch
 
 SIDE_BY_SIDE_PIXELS = 860
 
@@ -60,6 +64,13 @@ class Tab(QWidget):
 
     def follow_selection(self, proposal: Proposal) -> None:
         """Brings the selected spacecraft forward."""
+
+    def craft_column(
+        self, tip: str, name_of: Callable[[Any], str], detail: Callable[[Any], str] | None = None
+    ) -> Column:
+        """A row's spacecraft, with its colour."""
+        color_of = self.context.color_of
+        return Column("Craft", tip, name_of, icon=lambda row: swatch(color_of(name_of(row))), detail=detail)
 
     def short_time(self, t_s: float) -> str:
         session = self.context.session

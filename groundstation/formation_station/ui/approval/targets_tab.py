@@ -12,7 +12,7 @@ from formation_station.ui.approval.cost_matrix import CostMatrix
 from formation_station.ui.approval.tab import Halves, Tab, in_a_row, stacked
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
-from formation_station.ui.widgets.table import Column, Table, swatch
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 WEIGHT_TIP = "A spacecraft's delta-v counts by this weight: its fuel fraction to the minus fuel exponent"
@@ -74,7 +74,7 @@ class TargetsTab(Tab):
         super().__init__(context)
         self.note = Label(role="caption", wrap=True)
         self.table = Table("Assignment", self._columns())
-        self.table.picked.connect(lambda choice: self._select(choice.spacecraft))
+        self.table.picked.connect(lambda choice: self.context.select(choice.spacecraft))
         self.matrix = CostMatrix()
         self.matrix.clicked.connect(lambda index: self._select_row(index.row()))
         self.matrix_title = ElidedLabel(role="heading")
@@ -87,12 +87,7 @@ class TargetsTab(Tab):
 
     def _columns(self) -> list[Column]:
         return [
-            Column(
-                "Craft",
-                "The spacecraft that could be given a target",
-                lambda row: row.spacecraft,
-                icon=lambda row: swatch(self.context.color_of(row.spacecraft)),
-            ),
+            self.craft_column("The spacecraft that could be given a target", lambda row: row.spacecraft),
             Column("Target", "Where it goes", lambda row: row.target, detail=lambda row: row.elements),
             Column(
                 "Type",
@@ -120,7 +115,4 @@ class TargetsTab(Tab):
 
     def _select_row(self, row: int) -> None:
         if self.proposal:
-            self._select(self.proposal.assignment.spacecraft[row])
-
-    def _select(self, name: str) -> None:
-        self.context.selection = (name,)
+            self.context.select(self.proposal.assignment.spacecraft[row])

@@ -36,7 +36,7 @@ def request_text(request: Request) -> str:
     planner = PLANNERS[request.planner].lower() + ("" if request.planned_by == "ground" else ", on board")
     if request.by_hand:
         planner = "with trims" if request.trims else "no trims"
-    return f"{goal_text(request)} · in {formats.duration(request.window_s)} · {planner}"
+    return f"{goal_text(request)} · over {formats.duration(request.window_s)} · {planner}"
 
 
 def excess(dv_m_s: float, bound_m_s: float) -> str:

@@ -15,6 +15,7 @@ from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button, frame, set_available
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.placing import bring_up
 from formation_station.ui.widgets.text import Label, confirm
 
 ABOUT = "Under this authority a spacecraft dodges a collision with two burns, with no further approval."
@@ -62,8 +63,7 @@ class AvoidanceDialog(TermsDialog):
             for key, field in self.fields.items():
                 field.set_value(getattr(session.avoidance.confirmed, key))
             self.refresh()
-            self.show()
-            self.raise_()
+            bring_up(self)
 
     def show_session(self, session: Session) -> None:
         authority, safe_mode = session.avoidance, session.safe_mode

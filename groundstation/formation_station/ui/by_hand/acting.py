@@ -11,6 +11,7 @@ from formation_core.planning.proposal import Proposal
 from formation_station.ops.session import Session
 from formation_station.ui.context import Context
 from formation_station.ui.view3d.what_if import WhatIf
+from formation_station.ui.widgets.placing import bring_up
 from formation_station.ui.widgets.text import Label
 
 NOT_REPORTED = "No cluster is open, or not all of it has reported yet."
@@ -42,9 +43,7 @@ class ActingDialog(QDialog):
             each.setAutoDefault(False)  # Enter in a field must not press one
         self.tell("")
         self.refresh()
-        self.show()
-        self.raise_()
-        self.activateWindow()
+        bring_up(self)
 
     def act(self, action: Callable[[Session], object]) -> bool:
         """The cluster may have moved on since the button was enabled."""

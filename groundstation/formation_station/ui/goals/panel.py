@@ -74,7 +74,7 @@ class GoalsPanel(QWidget):
     def _connect(self) -> None:
         context, footer = self._context, self.footer
         self.form.edited.connect(self._on_edit)
-        self.form.own_targets_page.picked.connect(self._select)
+        self.form.own_targets_page.picked.connect(self._context.select)
         self._pause.timeout.connect(self._draw)
         self._redraw.timeout.connect(self._follow_cluster)
         for signal in (self.preview_action.triggered, footer.preview_button.clicked):
@@ -311,9 +311,6 @@ class GoalsPanel(QWidget):
         if self.request and self._scope:
             QGuiApplication.clipboard().setText(command_toml(self.request, self._scope.cluster.t_s))
             self._context.notify("The command is on the clipboard, as scenario TOML")
-
-    def _select(self, name: str) -> None:
-        self._context.selection = (name,)
 
     def _on_selection(self) -> None:
         if self._scope and self._draft.autonomy == "low":

@@ -62,7 +62,7 @@ class FuelPage(Page):
         for each in (Label("Escape reserve"), self.reserve, self.apply):
             self.footer.addWidget(each)
         self.footer.addStretch(1)
-        self.table.picked.connect(lambda row: setattr(context, "selection", (row.spacecraft,)))
+        self.table.picked.connect(lambda row: context.select(row.spacecraft))
         self.reserve.edited.connect(self.refresh)
         self.reserve.returnPressed.connect(self.apply.click)
         self.apply.clicked.connect(self._apply)

@@ -73,7 +73,7 @@ class ThrustPage(Page):
             side.addWidget(each)
         side.addStretch()
         self.row.addLayout(side)
-        self.table.picked.connect(lambda row: setattr(context, "selection", (row.name,)))
+        self.table.picked.connect(lambda row: context.select(row.name))
         self.inhibit.clicked.connect(lambda: inhibit(context, context.selection))
         self.inhibit_all.clicked.connect(lambda: inhibit(context, None))
         self.lift.clicked.connect(lambda: lift(context, self, context.selection or None))

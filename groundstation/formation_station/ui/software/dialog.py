@@ -14,6 +14,7 @@ from formation_station.ui.software.parameters import ParametersPage
 from formation_station.ui.status import Status
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import Choice, button, set_available
+from formation_station.ui.widgets.placing import bring_up
 from formation_station.ui.widgets.text import Label
 
 _REFRESHED_ON = Change.SOFTWARE | Change.COMMANDS | Change.LINK | Change.CLUSTER
@@ -61,8 +62,7 @@ class SoftwareDialog(QDialog):
             self.scope.addItem(name, name)
         if len(self._context.selection) == 1:
             self.scope.choose(self._context.selection[0])
-        self.show()
-        self.raise_()
+        bring_up(self)
         self._read_what_is_unknown()
 
     def _names(self, session: Session) -> tuple[str, ...]:

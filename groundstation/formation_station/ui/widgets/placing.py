@@ -1,4 +1,4 @@
-"""Where a large dialog opens."""
+"""Where a dialog opens."""
 
 from PySide6.QtCore import QMargins, QRect, QSize
 from PySide6.QtWidgets import QWidget
@@ -14,3 +14,10 @@ def place_in_the_middle(dialog: QWidget, size: QSize) -> None:
     place = QRect(room.topLeft(), size.boundedTo(room.size()))
     place.moveCenter(room.center())
     dialog.setGeometry(place)
+
+
+def bring_up(dialog: QWidget) -> None:
+    """One that is already open beside the window comes to the front, and takes the keys."""
+    dialog.show()
+    dialog.raise_()
+    dialog.activateWindow()

@@ -50,6 +50,9 @@ def test_a_pair_inside_the_keep_out_is_the_worst_alarm(bar, open_scenario, pair_
     bar.refresh()
     assert (bar.alarm.status, bar.alarm.text()) == (Status.CRITICAL, "Inside the keep-out: a, b (+2)")
     assert "Dodging a collision" in bar.alarm.toolTip()
+    bar.resize(1000, 50)
+    bar.refresh()
+    assert bar.alarm.text().startswith("Inside") and bar.alarm.text().endswith("… (+2)")
 
 
 def test_keeping_is_changed_revoked_and_granted_again(bar, open_scenario, pair_file, show):

@@ -78,7 +78,8 @@ def _first_clear(taken: Array, paths: Array, own: Array, room_m: float) -> int |
         if not len(clear):
             return None
     return next(
-        (each for each in clear if chord_distances(taken - paths[:, each, None])[0].min() >= room_m), None
+        (each for each in clear.tolist() if chord_distances(taken - paths[:, each, None])[0].min() >= room_m),
+        None,
     )
 
 

@@ -21,7 +21,7 @@ def action(parent: QObject, text: str, act: Callable[[], object], keys: str = ""
 
 def fill_when_opened(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
     """For items that are slow to list, and have no shortcuts."""
-    menu.aboutToShow.connect(lambda: menu.isEmpty() and fill(menu))
+    menu.aboutToShow.connect(lambda: fill(menu) if menu.isEmpty() else None)
 
 
 def with_keys(tip: str, item: QAction) -> str:

@@ -202,6 +202,6 @@ def _load_earth(gl: QOpenGLFunctions) -> int:
     gl.glBindTexture(_GL_TEXTURE_2D, texture := int(names[0]))
     gl.glTexParameteri(_GL_TEXTURE_2D, _GL_TEXTURE_MIN_FILTER, _GL_LINEAR)
     gl.glTexParameteri(_GL_TEXTURE_2D, _GL_TEXTURE_WRAP_T, _GL_CLAMP_TO_EDGE)
-    size, pixels = (image.width(), image.height()), VoidPtr(image.constBits())
+    size, pixels = (image.width(), image.height()), VoidPtr(image.constBits())  # type: ignore[arg-type]
     gl.glTexImage2D(_GL_TEXTURE_2D, 0, _GL_RGBA, *size, 0, _GL_RGBA, _GL_UNSIGNED_BYTE, pixels)  # type: ignore[arg-type]
     return texture

@@ -68,7 +68,9 @@ class Timeline(RowPlot):
         self.marks = TimeMarks(self.plot, context)
         self.trims, self.burns = (
             # Its own cache would render symbols for every spacecraft, where few rows are in sight.
-            pg.ScatterPlotItem(hoverable=True, useCache=False, tip=lambda x, y, data: tooltip(describe(data)))
+            pg.ScatterPlotItem(
+                hoverable=True, useCache=False, antialias=True, tip=lambda x, y, data: tooltip(describe(data))
+            )
             for _ in range(2)
         )
         for points in (self.trims, self.burns):

@@ -14,6 +14,7 @@ from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.hairlines import Trace
 from formation_station.ui.widgets.plot import Plot
 from formation_station.ui.widgets.table import Column, Table
 
@@ -108,6 +109,6 @@ class PathPlots(QWidget):
         plot.setTitle(html.escape(name), color=theme.colors().text, size="9pt")
         for place in shown:
             color = self._context.color_of(prediction.names[place])
-            plot.addItem(pg.PlotCurveItem(*paths_m[:, place].T, pen=pg.mkPen(color)))
+            plot.addItem(Trace(*paths_m[:, place].T, pen=pg.mkPen(color)))
             plot.addItem(pg.ScatterPlotItem(*paths_m[:1, place].T, brush=color, pen=None, size=7))
         return np.asarray(paths_m[:, shown].reshape(-1, 2))

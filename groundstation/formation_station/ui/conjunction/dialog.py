@@ -7,15 +7,12 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from formation_core.errors import InputError
-from formation_core.formation.cluster_move import ClusterMove, Conjunction
 from formation_core.safety.conjunction import encounter
 from formation_station.files.cdm import Cdm
-from formation_station.files.clock import Clock
-from formation_station.files.conjunction_requests import conjunction_of
 from formation_station.ops.outside.conjunction_report import tca_text
 from formation_station.ops.outside.conjunctions import ConjunctionDesk
-from formation_station.ops.plans.cluster_moves import MOST_LEAD_S, why_not_avoid
 from formation_station.ops.work.jobs import Runner
+from formation_station.ui.conjunction.answers import Answers
 from formation_station.ui.conjunction.findings import Findings
 from formation_station.ui.conjunction.plane_plot import PlanePlot
 from formation_station.ui.conjunction.time_plots import TimePlots
@@ -24,14 +21,13 @@ from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.drops import local_files
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.placing import place_in_the_middle
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 SIZE = QSize(1380, 820)
 TYPING_MS = 350
-STANDING_MS = 1000
-PLACED_LEAD_S = 21600
 
 
 class ConjunctionDialog(QDialog):
@@ -77,18 +73,7 @@ class ConjunctionDialog(QDialog):
             integer=True,
         )
         self.sample_button = button("Run Monte Carlo")
-        self.lead = NumberField(
-            "s",
-            PLACED_LEAD_S,
-            tip="How long before closest approach the simulated cluster starts, such as 6 h.",
-            minimum=600,
-            maximum=MOST_LEAD_S,
-            step=3600,
-        )
-        self.place_button = button("Open a cluster round it")
-        self.avoid_button = button("Plan avoidance…", role="primary")
-        self.standing = ElidedLabel(role="muted")
-        self._context = context
+        self.answers = Answers(context, self.desk, self.radius)
         self.findings, self.plane, self.times = Findings(), PlanePlot(context), TimePlots(context)
         self._typing = QTimer(self, interval=TYPING_MS, singleShot=True)
         self._polling = QTimer(self, interval=POLL_MS)
@@ -117,7 +102,7 @@ class ConjunctionDialog(QDialog):
         inputs.addWidget(Label("Samples"))
         inputs.addWidget(self.samples)
         inputs.addWidget(self.sample_button)
-        for field in (self.radius, self.span, self.samples, self.lead):
+        for field in (self.radius, self.span, self.samples):
             field.setFixedWidth(104)
         self.sample_button.setMinimumWidth(self.sample_button.sizeHint().width())
         body = QHBoxLayout()
@@ -125,10 +110,6 @@ class ConjunctionDialog(QDialog):
         body.addWidget(self.findings)
         body.addWidget(self.plane, 1)
         body.addWidget(self.times, 1)
-        answer = QHBoxLayout()
-        answer.addWidget(self.standing, 1)
-        for each in (Label("Start"), self.lead, Label("before TCA"), self.place_button, self.avoid_button):
-            answer.addWidget(each)
         column = QVBoxLayout(self)
         column.setContentsMargins(16, 14, 16, 14)
         column.setSpacing(12)
@@ -136,11 +117,11 @@ class ConjunctionDialog(QDialog):
         column.addWidget(self.problem)
         column.addLayout(inputs)
         column.addLayout(body, 1)
-        column.addLayout(answer)
+        column.addWidget(self.answers)
         self.problem.hide()
 
     def _connect(self, context: Context) -> None:
-        for each in (self.open_button, self.sample_button, self.place_button, self.avoid_button):
+        for each in (self.open_button, self.sample_button):
             each.setAutoDefault(False)
         for field in (self.radius, self.span):
             field.edited.connect(self._on_edit)
@@ -148,13 +129,7 @@ class ConjunctionDialog(QDialog):
         self.samples.edited.connect(self._refresh_sampling)
         self.open_button.clicked.connect(self.browse_wanted)
         self.sample_button.clicked.connect(self._sample_or_stop)
-        self.lead.edited.connect(self._refresh_answers)
-        self.place_button.clicked.connect(self._place)
-        self.avoid_button.clicked.connect(self._avoid)
-        context.session_replaced.connect(self._refresh_answers)
-        self._standing_timer = QTimer(self, interval=STANDING_MS)
-        self._standing_timer.timeout.connect(self._refresh_answers)
-        self._standing_timer.start()
+        self.answers.avoidance_wanted.connect(self.avoidance_wanted)
         self._typing.timeout.connect(self.assess)
         self._polling.timeout.connect(self.poll)
         self._polling.start()
@@ -202,37 +177,6 @@ class ConjunctionDialog(QDialog):
         except (InputError, RuntimeError) as error:
             self.show_problem(f"No cluster could be placed: {error}")
 
-    def _place(self) -> None:
-        if (lead_s := self.lead.value()) and not self.desk.why_not_place():
-            self.desk.place(lead_s)
-        self._refresh_answers()
-
-    def _conjunction(self) -> tuple[Conjunction | None, str | None]:
-        """The message in the open cluster's time, or why that cluster cannot answer it."""
-        session, cdm = self._context.session, self.desk.cdm
-        if session is None or cdm is None:
-            return None, "No cluster is open."
-        if why_not := session.cluster.why_read_only or session.cluster.why_no_snapshot():
-            return None, why_not
-        snapshot = session.cluster.snapshot()
-        conjunction = conjunction_of(cdm, Clock(snapshot.epoch_tt_s))
-        return conjunction, why_not_avoid(snapshot, conjunction)
-
-    def _avoid(self) -> None:
-        if conjunction := self._conjunction()[0]:
-            self.avoidance_wanted.emit(ClusterMove(conjunction=conjunction, hbr_m=self.radius.value()))
-
-    def _refresh_answers(self) -> None:
-        conjunction, why_not = self._conjunction()
-        self.standing.setText(
-            why_not or f"{conjunction and conjunction.first.name} flies with the open cluster."
-        )
-        no_radius = "Enter the hard-body radius." if self.radius.value() is None else None
-        set_available(self.avoid_button, "Move the whole cluster out of the way.", why_not or no_radius)
-        tip = "Simulate the first object with three companions, to try an avoidance."
-        bad_lead = self.lead.error and f"Start: {self.lead.error}."
-        set_available(self.place_button, tip, self.desk.why_not_place() or bad_lead)
-
     def _on_edit(self) -> None:
         self.desk.clear()
         self._typing.start()
@@ -259,7 +203,7 @@ class ConjunctionDialog(QDialog):
             self.findings.show_report(report)
         self.plane.draw(report)
         self.times.draw(report)
-        self._refresh_answers()
+        self.answers.refresh()
         self._refresh_sampling()
 
     def _why_no_report(self) -> tuple[Status, str]:
@@ -285,11 +229,11 @@ class ConjunctionDialog(QDialog):
             card.set(formats.UNKNOWN, Status.CRITICAL, f"It could not be run. {desk.error}")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if local_files(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        paths = local_files(event.mimeData())
         if len(paths) == 1:
             event.acceptProposedAction()
             self.file_dropped.emit(paths[0])
@@ -299,6 +243,6 @@ class ConjunctionDialog(QDialog):
     def done(self, result: int) -> None:
         self._typing.stop()
         self._polling.stop()
-        self._standing_timer.stop()
+        self.answers.timer.stop()
         self.desk.close()
         super().done(result)

@@ -14,6 +14,7 @@ from formation_station.ops.outside.conjunction_report import ConjunctionReport
 from formation_station.ui import theme
 from formation_station.ui.conjunction.chart import Chart
 from formation_station.ui.context import Context
+from formation_station.ui.widgets.hairlines import Trace
 
 RISKY_SPAN, WHOLE_WINDOW = "While at risk", "Whole window"
 
@@ -70,7 +71,7 @@ class TimePlots(QWidget):
                 pg.LinearRegionItem(run.interval, "horizontal", color, pg.mkPen(color), movable=False)
             )
             caption += " The band is the Monte Carlo's interval."
-        plot.plot(found.times_s, found.collision.accumulated, pen=colors.accent, antialias=True)
+        plot.addItem(Trace(found.times_s, found.collision.accumulated, pen=colors.accent, antialias=True))
         plot.setYRange(0, 1.15 * top, padding=0.06)
         self.probability.caption.setText(caption)
 

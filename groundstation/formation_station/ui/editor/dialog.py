@@ -50,11 +50,8 @@ class ScenarioEditor(QDialog):
         self.page: KeyPath = ()
         self.outline, self.form, self.text_page = Outline(), PageForm(), TextPage()
         self.timeline, self.picture, self._pages = Timeline(), Picture(), QStackedWidget()
-        self.title, self._about, self.status = (
-            ElidedLabel(role="figure"),
-            ElidedLabel(role="muted"),
-            ElidedLabel(),
-        )
+        self.title, self._about = ElidedLabel(role="figure"), ElidedLabel(role="muted")
+        self.status = ElidedLabel()
         self.undo_button = self._button("Undo", "undo", lambda: self.change(self.document.undo), "Ctrl+Z")
         self.redo_button = self._button(
             "Redo", "redo", lambda: self.change(self.document.redo), "Ctrl+Shift+Z"

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPushButton, QWidget
 from formation_core.errors import InputError
 from formation_core.scenario.model import read_utc
 from formation_station.files.scenarios.keys import as_written
-from formation_station.ui.editor.rows import Field
+from formation_station.ui.editor.rows import YES_NO, Field
 from formation_station.ui.widgets.controls import Choice
 from formation_station.ui.widgets.key_units import is_ratio
 from formation_station.ui.widgets.number_field import NumberField
@@ -66,7 +66,8 @@ class _Typing(Control):
     widget: QLineEdit
 
     def __init__(self, row: Field, entered: Entered) -> None:
-        self._shape, self._entered, self._shown = row.shape, entered, ""
+        self._shape, self._entered = row.shape, entered
+        self._typed: str | None = None  # until it is entered
         if row.shape in ("number", "integer"):
             integer = row.shape == "integer"
             self.widget = NumberField(
@@ -76,25 +77,23 @@ class _Typing(Control):
             self.widget = QLineEdit()
         UndoGoesOn(self.widget)
         self.widget.editingFinished.connect(self.commit)
-        self._typed = False
-        (self.widget.edited if isinstance(self.widget, NumberField) else self.widget.textEdited).connect(
-            self._note
-        )
+        edited = self.widget.edited if isinstance(self.widget, NumberField) else self.widget.textEdited
+        edited.connect(self._note)
 
     def _note(self) -> None:
-        self._typed, self._text = True, self.widget.text()
+        self._typed = self.widget.text()
 
     def show(self, row: Field) -> None:
         self.widget.setPlaceholderText(shown(row.fallback) or ("–" if row.optional else ""))
-        if not self._typed:
+        if self._typed is None:
             self.widget.setText(shown(row.value))
             if not self.widget.hasFocus():
                 self.widget.setCursorPosition(0)
 
     def commit(self) -> None:
-        if self._typed:
-            self._typed = False
-            self._entered(self._value(self._text.strip()))
+        typed, self._typed = self._typed, None
+        if typed is not None:
+            self._entered(self._value(typed.strip()))
 
     def _value(self, text: str) -> Any:
         if not text:
@@ -126,7 +125,7 @@ class _Choosing(Control):
             self._entered(self._values[index])
 
     def show(self, row: Field) -> None:
-        options = list(row.options or (("yes", True), ("no", False)) * (row.shape == "flag"))
+        options = list(row.options or YES_NO * (row.shape == "flag"))
         if row.optional:
             default = row.fallback is not None and any(row.fallback == value for _, value in options)
             options.insert(0, (f"{shown(row.fallback) or 'not set'}{' (default)' * default}", None))
@@ -163,10 +162,8 @@ class _Naming(Control):
         self.show(row)
 
     def show(self, row: Field) -> None:
-        self._row, self._chosen = (
-            row,
-            [str(each) for each in row.value] if isinstance(row.value, list) else [],
-        )
+        self._row = row
+        self._chosen = [str(each) for each in row.value] if isinstance(row.value, list) else []
         text = ", ".join(self._chosen) or ("anybody" if row.path[-1] == "only" else "nobody")
         self.widget.setText(literal(text if len(text) <= 20 else f"{len(self._chosen)} spacecraft"))
 

@@ -15,7 +15,7 @@ from formation_station.ui.widgets.key_units import title_of, unit_of
 Shape = Literal["number", "integer", "choice", "flag", "text", "long-text", "numbers", "names", "moment"]
 Options = tuple[tuple[str, Any], ...]  # what each shows, and its value
 _SHAPES: dict[str, Shape] = {"number": "number", "integer": "integer", "boolean": "flag", "array": "numbers"}
-_YES_NO = (("yes", True), ("no", False))
+YES_NO = (("yes", True), ("no", False))
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def _shape(
     if "enum" in schema:
         return "choice", options_of(schema["enum"])
     if schema["type"] == "boolean" and tristate:
-        return "choice", _YES_NO
+        return "choice", YES_NO
     if key == "epoch":
         return "moment", ()
     return _SHAPES.get(schema["type"], "long-text" if key in ("description", "text", "file") else "text"), ()

@@ -16,6 +16,7 @@ from formation_station.ops.laws.figures import CAUSES, CAUSES_METHOD
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.hairlines import Trace
 from formation_station.ui.widgets.plot import Plot, style_plot
 from formation_station.ui.widgets.text import set_tooltip
 
@@ -138,5 +139,5 @@ class ComparePlots(QWidget):
                 values = np.log10(values.clip(_LEAST_ERROR_M)) if key == "error_m" else values
                 values = _span_peaks(values) if key == "thrust_n" else values
                 if np.isfinite(values).any():
-                    plot.addItem(pg.PlotCurveItem(result.times_s / 3600, values, pen=color, connect="finite"))
+                    plot.addItem(Trace(result.times_s / 3600, values, pen=color, connect="finite"))
             plot.enableAutoRange()

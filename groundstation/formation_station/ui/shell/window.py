@@ -33,6 +33,7 @@ from formation_station.ui.status import Status
 from formation_station.ui.view3d.panel import ViewPanel
 from formation_station.ui.widgets.banners import Banners
 from formation_station.ui.widgets.deferred import Deferred
+from formation_station.ui.widgets.drops import local_files
 from formation_station.ui.widgets.focus import ring_the_focus
 
 TITLE = "Formation Station"
@@ -191,11 +192,11 @@ class StationWindow(QMainWindow):
         self.banners.refit()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if local_files(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        paths = local_files(event.mimeData())
         event.acceptProposedAction()
         self.opener.open_all(paths)
 

@@ -16,6 +16,8 @@ from formation_station.ui.widgets.controls import set_available
 if TYPE_CHECKING:
     from formation_station.ui.show.screen import Screen
 
+_TURNS = (("Shift+Left", -25, 0), ("Shift+Right", 25, 0), ("Shift+Up", 0, -20), ("Shift+Down", 0, 20))
+
 
 class Desk(QFrame):
     """A key that cannot act says why on the screen, and its button is disabled with the same reason."""
@@ -55,7 +57,8 @@ class Desk(QFrame):
             "Cameras",
             "camera-outline",
             "F",
-            "Bookmarks; and the automatic camera",
+            "Turn with a drag or Shift+arrows, and zoom with the wheel or + and −.\n"
+            "Here are the bookmarks, and the automatic camera",
             lambda: screen.picture.rig.let_go(),
         )
         add("Captions", "subtitles-outline", "C", "Edit the captions", screen.edit_script)
@@ -81,6 +84,10 @@ class Desk(QFrame):
         add("Leave", "close", "Esc", "Back to the station", screen.close)
         self._key("PgDown", lambda: screen.current.skip())  # what a presenter's clicker sends
         self._key("F11", screen.switch_full_screen)
+        for keys, right_px, down_px in _TURNS:
+            self._key(keys, partial(screen.turn_camera, right_px, down_px)).setAutoRepeat(True)
+        for keys, notches in (("+", 1), ("=", 1), ("-", -1)):
+            self._key(keys, partial(screen.zoom_camera, notches)).setAutoRepeat(True)
         for key in BOOKMARKS:
             self._key(str(key), partial(screen.recall_camera, key))
             self._key(f"Ctrl+{key}", partial(screen.bookmark_camera, key))

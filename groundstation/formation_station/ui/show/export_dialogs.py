@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QIODevice, QProcess, QSaveFile, QSize, Qt
+from PySide6.QtCore import QIODevice, QProcess, QSaveFile, QSize, Qt, Signal
 from PySide6.QtGui import QImage, QImageWriter
 from PySide6.QtWidgets import (
     QDialog,
@@ -95,6 +95,8 @@ class _ExportDialog(QDialog):
 
 
 class PictureDialog(_ExportDialog):
+    saved = Signal(str)  # a sentence that says where
+
     def __init__(self, parent: QWidget, name: str, draw: Callable[[QSize], QImage]) -> None:
         super().__init__(parent, "Save a picture", "A PNG file, drawn afresh at this size.")
         self._name, self._draw = name, draw
@@ -105,6 +107,7 @@ class PictureDialog(_ExportDialog):
             image = self._draw(self.chosen_size())
             if path := path or self._ask_for(f"{self._name}.png", "PNG pictures (*.png)"):
                 save_png(path, image)
+                self.saved.emit(f"The picture is saved as {path}")
                 self.accept()
         except InputError as error:
             self.tell(str(error), error=True)

@@ -97,6 +97,12 @@ class Screen(QWidget):
     def switch_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
 
+    def turn_camera(self, right_px: float, down_px: float) -> None:
+        self.picture.rig.turn(right_px, down_px)
+
+    def zoom_camera(self, notches: float) -> None:
+        self.picture.rig.zoom(1.2**notches)
+
     def bookmark_camera(self, key: int) -> None:
         script = self.current.script
         at_s = old.at_s if (old := script.bookmark(key)) else None
@@ -110,13 +116,16 @@ class Screen(QWidget):
             self.say(f"There is no camera {key} yet. Ctrl+{key} bookmarks this one.")
 
     def edit_script(self) -> None:
-        ScriptDialog(self, self.current.script, self.current.t_s, self._keep, self.script_file).open()
+        dialog = ScriptDialog(self, self.current.script, self.current.t_s, self._keep, self.script_file)
+        dialog.accepted.connect(lambda: self.say("Saved. What has a time comes when the flight reaches it."))
+        dialog.open()
 
     def save_picture(self) -> None:
         """The picture holds still until it is saved."""
         dialog = PictureDialog(self, "presentation", self.picture.image)
         self.timer.stop()
         dialog.finished.connect(lambda: self.timer.start())
+        dialog.saved.connect(self.say)
         dialog.open()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -137,10 +146,10 @@ class Screen(QWidget):
         self._desk_s = _DESK_S
         if event.buttons() and self._dragged_to is not None:
             step, self._dragged_to = event.position() - self._dragged_to, event.position()
-            self.picture.rig.turn(step.x(), step.y())
+            self.turn_camera(step.x(), step.y())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.picture.rig.zoom(1.2 ** (event.angleDelta().y() / 120))
+        self.zoom_camera(event.angleDelta().y() / 120)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.timer.stop()

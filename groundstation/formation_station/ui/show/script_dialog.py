@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QDialog,
     QFormLayout,
@@ -20,6 +20,7 @@ from formation_station.files.show_script import LONGEST_CAPTION, Note, Script
 from formation_station.ops.show.story import HEADINGS, LINES
 from formation_station.ui.widgets.controls import button, frame
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.placing import place_in_the_middle
 from formation_station.ui.widgets.text import Label, set_style, set_tooltip
 
 
@@ -32,7 +33,7 @@ class ScriptDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Captions and cameras")
-        self.resize(900, 600)
+        place_in_the_middle(self, QSize(900, 600))
         self._script, self._keep = script, keep
         self.tabs = QTabWidget()
         self.wordings: dict[str, QLineEdit] = {}
@@ -45,7 +46,7 @@ class ScriptDialog(QDialog):
         self._note_form.addRow(_row(self.add_button))
         for note in script.notes:
             self._add_note(note)
-        self._add_cues()
+        self._add_cues(t_s)
         self.problem = Label(f"Kept in {path}" if path else "", "caption", wrap=True)
         self.save_button, cancel = button("Save", role="primary"), button("Cancel")
         self.save_button.setDefault(True)
@@ -86,11 +87,12 @@ class ScriptDialog(QDialog):
         self._note_form.addRow(when, words)
         words.setFocus()
 
-    def _add_cues(self) -> None:
+    def _add_cues(self, t_s: float) -> None:
         about = "Ctrl+1 to Ctrl+9 bookmark the camera. Give one a time, and the camera goes there by itself."
-        form = self._page("Cameras", about)
+        form = self._page("Cameras", f"{about} It is now {t_s:.0f} s.")
         for mark in self._script.bookmarks:
             field = self.cues[mark.key] = _time(mark.at_s, optional=True)
+            field.setPlaceholderText("by key only")
             view = "About the Earth" if mark.view == "earth" else "The cluster"
             form.addRow(Label(f"{mark.key}: {view}, magnified {mark.zoom:.1f} times"), _row(field))
 

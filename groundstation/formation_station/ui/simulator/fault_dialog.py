@@ -15,6 +15,7 @@ from formation_station.ui.widgets.controls import Choice, button, set_available
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, tooltip
 
+ENDING_TIP = "The scenario's too, and those still to come"
 _TITLES = {
     "thruster": "Dead or weak thruster",
     "stuck": "Stuck thruster",
@@ -137,7 +138,7 @@ class FaultDialog(QDialog):
         typo = next((field.error for field in fields if field.error and not field.isHidden()), None)
         set_available(self.inject_button, "The flight software is not told", faults.why_not() or typo)
         for each in (self.end_button, self.end_all_button):
-            set_available(each, "The scenario's too, and those still to come", faults.why_not_end())
+            set_available(each, ENDING_TIP, faults.why_not_end())
         lines = [f"{one.spacecraft}: {faults.describe(one)}" for one in faults.standing]
         if lines != [self.standing.item(place).text() for place in range(self.standing.count())]:
             self.standing.clear()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from formation_core.scenario.model import FAULT_KINDS
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
-from formation_station.ui.simulator.fault_dialog import FaultDialog, fault_title
+from formation_station.ui.simulator.fault_dialog import ENDING_TIP, FaultDialog, fault_title
 from formation_station.ui.widgets.controls import set_available
 
 
@@ -35,8 +35,7 @@ class FaultMenu(QMenu):
         for kind, meaning in FAULT_KINDS.items():
             title = f"{fault_title(kind)}, on {name or 'the selected spacecraft'} now"
             items.append((action(self, title, partial(faults.inject, name, kind)), meaning, unselected))
-        tip = "The scenario's too, and those still to come"
-        items.append((action(self, "End all faults", faults.end), tip, faults.why_not_end()))
+        items.append((action(self, "End all faults", faults.end), ENDING_TIP, faults.why_not_end()))
         for item, tip, why_not in items:
             set_available(item, tip, faults.why_not() or why_not)
             self.addAction(item)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
 from formation_core.arrays import Array
+from formation_station.ui.widgets.hairlines import passes
 
 MOST_SMOOTHED_POINTS = 12_000  # antialiasing doubles the cost of painting
 DIMMED_ALPHA = 75
@@ -77,7 +78,9 @@ class PixelItem(pg.GraphicsObject):  # type: ignore[misc]
                 if run.stop - run.start == 1:
                     painter.fillRect(QRectF(across[run.start] - 1, down[run.start] - 1, 2, 2), color)
                 else:
-                    painter.drawPolyline(_polygon(across[run], down[run]))
+                    polygon = _polygon(across[run], down[run])
+                    for _ in passes(painter):
+                        painter.drawPolyline(polygon)
 
 
 def _polygon(across: Array, down: Array) -> QPolygonF:

@@ -74,7 +74,9 @@ class ViewPanel(QWidget):
     def save_picture(self) -> None:
         from formation_station.ui.show.export_dialogs import PictureDialog
 
-        PictureDialog(self, "view", self.stage.picture).open()
+        dialog = PictureDialog(self, "view", self.stage.picture)
+        dialog.saved.connect(self._context.notify)
+        dialog.open()
 
     def look_from(self, viewpoint: Viewpoint) -> None:
         """In the Hill frame."""

@@ -12,6 +12,7 @@ from formation_core.errors import InputError
 from formation_station.files.sheets import MAX_SHEET_BYTES
 from formation_station.files.text import read_text
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.drops import local_files
 from formation_station.ui.widgets.formats import counted
 from formation_station.ui.widgets.row_table import row_table
 from formation_station.ui.widgets.text import Label, set_style, set_tooltip
@@ -27,8 +28,7 @@ class _Text(QPlainTextEdit):
     file_dropped = Signal(str)
 
     def insertFromMimeData(self, source: QMimeData) -> None:
-        files = [url.toLocalFile() for url in source.urls() if url.isLocalFile()]
-        if files:
+        if files := local_files(source):
             self.file_dropped.emit(files[0])
         else:
             self.insertPlainText(source.text()[: MAX_SHEET_BYTES + 1])

@@ -119,8 +119,15 @@ def test_a_replay_skips_to_events_beyond_its_cursor_and_resets(present, tmp_path
 
 def test_captions_and_cameras_are_kept_for_the_next_presentation(present, qtbot):
     screen = present(open_headless(small_setup()))
-    screen.picture.rig.turn(100, 40)
+    before = screen.picture.rig.shot
+    for keys in ("Shift+Right", "Shift+Down", "+"):
+        press(screen, keys)
     shot = screen.picture.rig.shot
+    assert (
+        shot.zoom > 1
+        and shot.azimuth_deg != before.azimuth_deg
+        and shot.elevation_deg != before.elevation_deg
+    )
     press(screen, "Ctrl+3")
     press(screen, "C")
     dialog = screen.findChild(ScriptDialog)

@@ -11,6 +11,7 @@ from formation_core.safety.risk import Failure
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_color
+from formation_station.ui.widgets.hairlines import Trace
 from formation_station.ui.widgets.plot import Plot
 from formation_station.ui.widgets.row_plots import faded
 
@@ -25,7 +26,7 @@ class EndOnPlot(Plot):
         self.set_axis_title("bottom", "Cross-track", "m")
         self.set_axis_title("left", "Radial", "m")
         self.circle, self.transfer, self.settled, self.stalled = curves = [
-            pg.PlotCurveItem(antialias=True) for _ in range(4)
+            Trace(antialias=True) for _ in range(4)
         ]
         self.centre, self.marker = pg.ScatterPlotItem(), pg.ScatterPlotItem()
         for item in (*curves, self.centre, self.marker):

@@ -13,6 +13,7 @@ from formation_core.safety.risk import NEGLIGIBLE_PC, PairRisk
 from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_color
+from formation_station.ui.widgets.hairlines import Trace
 from formation_station.ui.widgets.plot import Plot
 from formation_station.ui.widgets.row_plots import TimeMarks, faded, marked_line, span_s
 
@@ -41,7 +42,7 @@ class PairPlot(Plot):
         super().__init__(context)
         self._curve = curve
         self.marks = TimeMarks(self, context)
-        self.chosen = pg.PlotCurveItem(antialias=True, connect="finite")
+        self.chosen = Trace(antialias=True, connect="finite")
         self.getAxis("left").setWidth(AXIS_PIXELS)
         self.setMinimumHeight(76)
 
@@ -53,7 +54,7 @@ class PairPlot(Plot):
         joined[:, -1] = False
         times_s, values = curves[:, 0].ravel(), curves[:, 1].ravel()
         pen = faded(theme.colors().muted, 70)
-        self.addItem(pg.PlotCurveItem(times_s, np.log10(values), connect=joined.ravel(), pen=pen))
+        self.addItem(Trace(times_s, np.log10(values), connect=joined.ravel(), pen=pen))
         self.addItem(self.chosen)
         self.marks.draw(proposal, span_s(proposal)[1], labelled=labelled)
         return np.asarray(values[np.isfinite(values)])

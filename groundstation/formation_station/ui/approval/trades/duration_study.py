@@ -14,6 +14,7 @@ from formation_station.ui.approval.trades.study import Study
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.hairlines import Trace
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.plot import Plot
 from formation_station.ui.widgets.row_plots import faded, marked_line
@@ -65,12 +66,12 @@ class DurationStudy(Study[DurationTrade]):
         self.plot.addItem(
             marked_line(request.window_s / HOUR_S, "asked", colors.disabled, angle=90, **placing)
         )
-        self.plot.addItem(pg.PlotCurveItem(hours, costs, pen=faded(colors.accent, 150), connect="finite"))
+        self.plot.addItem(Trace(hours, costs, pen=faded(colors.accent, 150), connect="finite"))
         top = largest_m_s * scale
         if exponent is not None and self._best_s is not None:
             weighted, best = result.weighted(exponent) * scale, result.windows_s == self._best_s
             dashes = pg.mkPen(colors.text, style=Qt.PenStyle.DashLine)
-            self.plot.addItem(pg.PlotCurveItem(hours, weighted, pen=dashes, connect="finite", antialias=True))
+            self.plot.addItem(Trace(hours, weighted, pen=dashes, connect="finite", antialias=True))
             self.plot.addItem(
                 pg.ScatterPlotItem(hours[best], costs[best], size=17, pen=colors.text, brush=None)
             )

@@ -37,7 +37,7 @@ class LimitsDialog(QDialog):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setAlternatingRowColors(True)
         self.channel, self.whom = (
-            Choice("What to watch"),
+            Choice("The telemetry channel that the alarm watches"),
             Choice("Whom to watch. A team means its present members."),
         )
         self.severity = Choice("How grave its alarm is")

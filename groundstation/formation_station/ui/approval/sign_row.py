@@ -35,7 +35,7 @@ class SignRow(QWidget):
         self.name = QLineEdit(maxLength=signing.LONGEST_NAME)
         self.name.setAccessibleName("Name of whoever signs")
         self.name.setFixedWidth(124)
-        set_tooltip(self.name, "It goes in the archive with each decision")
+        set_tooltip(self.name, "Your name. It goes in the archive with each decision")
         self.name.textEdited.connect(self._on_edit)
         self.terms = ElidedLabel(role="caption")
         row = QHBoxLayout()

@@ -29,7 +29,7 @@ class ReplaceDialog(ActingDialog):
         self.checklist, self.why_not = Checklist(), Label(_HOW, "caption", wrap=True)
         self.name = QLineEdit(maxLength=64)
         self.name.setAccessibleName("Name")
-        set_tooltip(self.name, "Who signs")
+        set_tooltip(self.name, "Your name. It goes in the archive with the signature")
         self.back_button = button("Back", "Go on editing. Nothing is sent.")
         self.override_button = button("Override…", role="danger")
         self.approve_button = button("Approve", role="primary")

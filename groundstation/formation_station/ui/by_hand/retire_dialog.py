@@ -36,9 +36,15 @@ class RetireDialog(ActingDialog):
         days = Retirement.model_fields["horizon_days"].default
         self.horizon = NumberField("days", days, tip=tip, minimum=1, maximum=LONGEST_HORIZON_DAYS, step=10)
         self.lead = NumberField(
-            "s", OPERATOR_LEAD_S, tip="Time to read and sign the plan", minimum=0, step=60
+            "s",
+            OPERATOR_LEAD_S,
+            tip="No burn starts sooner, so that there is time to sign",
+            minimum=0,
+            step=60,
         )
-        self.within = NumberField("s", None, tip="By then it is clear of the cluster", minimum=1, step=600)
+        self.within = NumberField(
+            "s", None, tip="How long it may take to get clear of the cluster", minimum=1, step=600
+        )
         self.why_not = Label(role="error", wrap=True)
         self.draft_button, self.preview_button = button("Save as draft…"), button("Preview", role="primary")
         form = QFormLayout()

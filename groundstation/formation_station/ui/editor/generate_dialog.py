@@ -1,5 +1,7 @@
 """Asks for the formation from which the spacecraft and their teams are made."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QWidget
 
 from formation_core.errors import InputError
@@ -22,19 +24,10 @@ class GenerateDialog(QDialog):
         for key, kind in CATALOGUE.items():
             if key != "initialize":  # it is a way to stop drifting, and no shape
                 self.shape.addItem(kind.title, key)
-        whole = {"minimum": 2, "maximum": MAX_SPACECRAFT}
-        self.count = NumberField(
-            "", 9, tip="How many spacecraft, counting the reference", integer=True, optional=False, **whole
-        )
+        counted = partial(NumberField, "", integer=True, minimum=2, maximum=MAX_SPACECRAFT)
+        self.count = counted(9, tip="How many spacecraft, counting the reference")
         self.size_m = NumberField("m", 300, tip="How large the formation is", minimum=1, step=50)
-        self.team_size = NumberField(
-            "",
-            None,
-            tip="The most spacecraft in one team, counting its reference",
-            integer=True,
-            optional=True,
-            **whole,
-        )
+        self.team_size = counted(None, tip="The most in one team, counting its reference", optional=True)
         self.team_size.setPlaceholderText("one team")
         self.prefix = QLineEdit("Sat-", maxLength=40)
         set_tooltip(self.prefix, "Each name is this and a number")

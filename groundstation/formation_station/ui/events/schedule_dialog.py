@@ -28,7 +28,7 @@ class ScheduleDialog(QDialog):
         self._context = context
         self._shown: tuple[Activity, ...] = ()
         self.table = Table("Waiting commands", self._columns())
-        self.kind, self.target = Choice("What to do"), Choice()
+        self.kind, self.target = Choice("The command that the cluster carries out at that time"), Choice()
         self.time, self.note = QLineEdit(), Label(role="error", wrap=True)
         set_tooltip(self.time, "UTC, as 14:30 or 2027-03-01 14:30:00")
         self.add_button, self.delete_button = button("Send", role="primary"), button("Delete")
@@ -50,7 +50,11 @@ class ScheduleDialog(QDialog):
 
         return [
             Column("UTC", "When it acts", of_session(lambda s, each: s.cluster.utc_text(each.release_s))),
-            Column("To", "Whom it is for", of_session(lambda s, each: s.time_tagged.target(each))),
+            Column(
+                "To",
+                "The spacecraft that the command is for",
+                of_session(lambda s, each: s.time_tagged.target(each)),
+            ),
             Column("Command", "What it does", of_session(lambda s, each: s.time_tagged.title(each))),
         ]
 
@@ -105,7 +109,7 @@ class ScheduleDialog(QDialog):
         whole = None if self.kind.currentData() in FOR_SPACECRAFT else "Keeping is set for the whole cluster."
         if whole:
             self.target.setCurrentIndex(0)
-        set_available(self.target, "Whom it is for", whole)
+        set_available(self.target, "The spacecraft that the command is for", whole)
         set_available(self.add_button, "Put it in the cluster's schedule", why_not)
         unchosen = None if self.table.current else "Choose a waiting command."
         set_available(

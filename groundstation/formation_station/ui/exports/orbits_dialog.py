@@ -43,7 +43,7 @@ class ExportDialog(QDialog):
             self.source.addItem(f"Plan {number}, {standing}", number)
         self.source.addItem("The run so far", None)
         self.about = Label(role="caption", wrap=True)
-        self.whose = Choice("Whose OEM and OPM: a file for each")
+        self.whose = Choice("The spacecraft to export. Each gets its own OEM and OPM")
         self.first, self.second = Choice("The CDM's first object"), Choice("The CDM's second object")
         self.whose.addItem("All spacecraft", None)
         if chosen := tuple(context.selection):

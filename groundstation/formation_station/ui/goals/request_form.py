@@ -45,7 +45,9 @@ class RequestForm(QWidget):
         )
         self.explanation = Note()
         self.whom = Form()
-        self.team_choice = self.whom.add_choice("team", "For", "Who moves, and about which reference")
+        self.team_choice = self.whom.add_choice(
+            "team", "For", "The whole cluster or one team: who moves, and about which reference"
+        )
         self.formation_page = FormationPage()
         self.target_set_page = TargetSetPage()
         self.own_targets_page = OwnTargetsPage()

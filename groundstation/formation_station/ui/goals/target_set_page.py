@@ -18,7 +18,7 @@ from formation_station.ui.widgets.text import ElidedLabel
 
 MAX_TARGETS = 200
 ANYONE, SOME = 0, 1  # the choices before the spacecraft's names
-FREE_PHASE_TIP = "Guidance turns the target along its path to where it costs least"
+FREE_PHASE_TIP = "Let the planner slide the target along its path to where it costs least"
 
 
 def _slots(target: TargetDraft) -> int:

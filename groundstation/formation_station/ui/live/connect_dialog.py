@@ -38,7 +38,10 @@ class ConnectDialog(QDialog):
         self.saved.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.forget_button = tool_button("trash-can-outline", "Forget this cluster")
         self.address = _field(DEFAULT_ADDRESS, "HOST:PORT, or NAME://... for a transport that is installed")
-        self.certificate = _field("None: plain TCP, on this computer only", "This station's .pem file")
+        self.certificate = _field(
+            "None: plain TCP, on this computer only",
+            "The certificate (.pem) that identifies this station to a cluster on another computer",
+        )
         self.station = _field(login_name(), "")
         self.name = _field("Not saved", "Give it a name to have it in the list next time")
         self.take = QCheckBox("Take command if nobody holds it")
@@ -53,7 +56,7 @@ class ConnectDialog(QDialog):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        browse, cancel = tool_button("folder-open-outline", "Choose the file"), button("Cancel")
+        browse, cancel = tool_button("folder-open-outline", "Choose the certificate file"), button("Cancel")
         browse.clicked.connect(self._browse)
         cancel.clicked.connect(self.reject)
         self.connect_button.setDefault(True)
@@ -130,7 +133,7 @@ class ConnectDialog(QDialog):
         self.note.set(*((Status.CAUTION, self._problem) if self._problem and not why_not else (status, text)))
         set_available(self.connect_button, "Open the cluster in LIVE", why_not)
         named = "The certificate gives the station's name." if certified else None
-        set_available(self.station, "What other stations see", named)
+        set_available(self.station, "Your name, as other stations see it", named)
         unsaved = None if self.saved.currentData() else "This cluster is not saved."
         set_available(self.forget_button, "Forget this cluster. Its archives stay.", unsaved)
 

@@ -95,8 +95,8 @@ class PairForm(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.first = SpacecraftChoice("One end of the range")
-        self.second = SpacecraftChoice("The other end of the range")
+        self.first = SpacecraftChoice("One of the two spacecraft whose distance is plotted")
+        self.second = SpacecraftChoice("The other of the two spacecraft whose distance is plotted")
         self.add = button("Plot")
         layout = QHBoxLayout(self)
         for widget in (Label("Range from"), self.first, Label("to"), self.second, self.add):

@@ -50,6 +50,11 @@ def first_window(app: QApplication) -> StationWindow:
         gc.enable()
 
 
+def finish_building(window: StationWindow) -> None:
+    """After the first frame. Of the lazy panels, only Formation is slow to build."""
+    build_ahead(window, lambda: window.workspace.panels["formation"])
+
+
 def open_station(
     source: str | None, screenshot: Path | None, plant: str = BUILT_IN, target: Target | None = None
 ) -> int:
@@ -82,7 +87,7 @@ def open_station(
             return _save_screenshot(window, screenshot)
         if window.preferences.problem:
             window.context.notify(window.preferences.problem, Status.CAUTION)
-        build_ahead(window)
+        finish_building(window)
         return app.exec()
     finally:
         window.context.replace_session(None)

@@ -12,11 +12,13 @@ MOST_PUT_OFF = 3
 
 class _Turn:
     def __init__(self) -> None:
+        self.since_work = 0  # how many turns have begun since the last such work
         self.begin()
         QAbstractEventDispatcher.instance().awake.connect(self.begin)
 
     def begin(self) -> None:
         self.began_s = time.thread_time()
+        self.since_work += 1
 
 
 @cache
@@ -34,10 +36,13 @@ class GivingWay(QObject):
         self._again.timeout.connect(self.run)
 
     def run(self) -> None:
-        late = time.thread_time() - _turn().began_s > LATE_S
-        self._put_off = self._put_off + 1 if late and self._put_off < MOST_PUT_OFF else 0
-        if self._put_off:
+        turn = _turn()
+        late = time.thread_time() - turn.began_s > LATE_S
+        # Even overdue work does not follow other work, or the painting that this caused in the next turn.
+        if late and (self._put_off < MOST_PUT_OFF or turn.since_work < 2):
+            self._put_off += 1
             self._again.start()
         else:
+            self._put_off = turn.since_work = 0
             self._again.stop()
             self._work()

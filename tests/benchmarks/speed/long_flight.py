@@ -12,8 +12,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from formation_core.astro.constants import DAY_S
 from formation_core.formation.goals import Request
 from formation_station.ops.plans.flight import FlightState
-from formation_station.ui.app import application, first_window
-from formation_station.ui.widgets.deferred import build_ahead
+from formation_station.ui.app import application, finish_building, first_window
 from tests.benchmarks.speed.closed_loop import helix_in_teams
 
 READING_S, TURNS = 1.0, 5
@@ -87,7 +86,7 @@ def fly(days):
     window = first_window(application())
     try:
         window.show()
-        build_ahead(window)
+        finish_building(window)
         window.opener.fly(helix_in_teams(16, days * DAY_S))
         flight = Flight(window)
         flight.reconfigure()

@@ -4,9 +4,8 @@ from PySide6.QtWidgets import QTabWidget
 
 from formation_station.files.scenarios.bundled import OPENING
 from formation_station.ops.plans.flight import FlightState
-from formation_station.ui.app import application, first_window
+from formation_station.ui.app import application, finish_building, first_window
 from formation_station.ui.rehearsal.menu import Rehearsals
-from formation_station.ui.widgets.deferred import Deferred, build_ahead
 from tests.benchmarks.speed.timing import Figure, Row
 from tests.benchmarks.speed.watch import Watch
 
@@ -37,7 +36,7 @@ def visit_panels(watch, window, stage):
 
 
 def is_built(window):
-    return all(each.built for each in window.findChildren(Deferred))
+    return "formation" in window.workspace.panels  # the last
 
 
 def open_hundred(watch, window):
@@ -112,7 +111,7 @@ def rows():
         window.opener.open(OPENING)
         window.show()
         Watch().during("the first frames")  # which `start` counts
-        flying.during("building ahead", lambda: build_ahead(window), lambda: is_built(window))
+        flying.during("building ahead", lambda: finish_building(window), lambda: is_built(window))
         open_hundred(others, window)
         yield row("The longest stall, 100", flying, fly(flying, window))
         yield row("The longest stall, parking 100", parking, park(parking, window))

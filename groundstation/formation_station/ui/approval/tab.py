@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSizePolicy, QSplitter, 
 
 from formation_core.planning.proposal import Proposal
 from formation_station.ui.approval.wording import short_time
-from formation_station.ui.context import Context
+from formation_station.ui.context import LARGE_CLUSTER, Context
+from formation_station.ui.turns import GivingWay
 from formation_station.ui.widgets.formats import UNKNOWN
 from formation_station.ui.widgets.row_plots import span_s
 from formation_station.ui.widgets.table import Column, swatch
@@ -24,7 +25,8 @@ class Tab(QWidget):
         super().__init__()
         self.context = context
         self.proposal: Proposal | None = None
-        self._drawn = False
+        self._drawn = self._followed = False
+        self._gently = GivingWay(self, self._catch_up)
         self._session = context.session  # whose proposal it is
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 8, 0, 0)
@@ -47,12 +49,21 @@ class Tab(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
+        if not self._drawn and self.proposal and len(self.proposal.snapshot.members) > LARGE_CLUSTER:
+            if self.isVisible():
+                self._gently.run()
+        else:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
         # Leaving the start page shows a tab before its panel has heard of the new session.
         if self.proposal is None or not self.isVisible() or self._session is not self.context.session:
             return
         if not self._drawn:
-            self._drawn = True
+            self._drawn, self._followed = True, False
             self.draw(self.proposal)
+        if not self._followed:
+            self._followed = True
             self.follow_selection(self.proposal)
         self.update_live(self.proposal)
 
@@ -87,7 +98,7 @@ class Tab(QWidget):
         if self.proposal is not None and self.is_drawn:
             self.follow_selection(self.proposal)
         else:
-            self._drawn = False
+            self._followed = False
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

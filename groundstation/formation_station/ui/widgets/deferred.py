@@ -35,12 +35,16 @@ class Deferred(QWidget, Generic[Content]):
         self.content()
 
 
-def build_ahead(window: QWidget) -> None:
-    """Builds its deferred parts, one in each quiet turn, so that no click has to wait for one."""
+def build_ahead(window: QWidget, *more: Callable[[], object]) -> None:
+    """Builds its deferred parts and then `more`, one in each quiet turn, so that no click has to wait."""
+
+    others = list(more)
 
     def build_one() -> None:
         if waiting := [each for each in window.findChildren(Deferred) if each.built is None]:
             waiting[0].content().ensurePolished()
+        elif others:
+            others.pop()()
         else:
             timer.stop()
 

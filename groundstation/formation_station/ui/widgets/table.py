@@ -14,7 +14,7 @@ from formation_station.ui.widgets.text import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
-ROW_PIXELS = 24
+ROW_PIXELS, ICON_PIXELS, MEASURED_ROWS = 24, 18, 32
 WIDEST_NAME_PIXELS, SEARCH_PIXELS = 170, 100
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -98,7 +98,6 @@ class Table(QTableView):
         self.setIconSize(QSize(12, 12))
         self.setAlternatingRowColors(True)
         header = self.horizontalHeader()
-        header.setResizeContentsPrecision(30)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
         header.sortIndicatorChanged.connect(self._sort)
@@ -125,12 +124,26 @@ class Table(QTableView):
     def fit_columns(self) -> None:
         metrics = self.horizontalHeader().fontMetrics()
         self._natural_widths = [
-            max(metrics.horizontalAdvance(column.title) + 12, self.sizeHintForColumn(place) + 4)
+            max(metrics.horizontalAdvance(column.title) + 12, self._cell_width(place) + 4)
             for place, column in enumerate(self._model.columns)
         ]
         least = 0 if self.search.isHidden() else SEARCH_PIXELS
         self._natural_widths[0] = min(max(self._natural_widths[0], least), WIDEST_NAME_PIXELS)
         self._share_width()
+
+    def _cell_width(self, place: int) -> int:
+        """Of the widest near the top of the view. Qt's own search asks the model many times a cell."""
+        column, advance, top = (
+            self._model.columns[place],
+            self.fontMetrics().horizontalAdvance,
+            max(self.rowAt(0), 0),
+        )
+        widths = {
+            number: advance(column.text(row)) + (ICON_PIXELS if column.icon and column.icon(row) else 0)
+            for number, row in enumerate(self.rows[top : top + MEASURED_ROWS], top)
+        }
+        widest = max(widths, key=widths.__getitem__, default=None)
+        return 0 if widest is None else self.sizeHintForIndex(self._model.index(widest, place)).width()
 
     def select(self, wanted: Callable[[Any], bool]) -> None:
         """Moves to the first such row, or to none, without `picked`."""

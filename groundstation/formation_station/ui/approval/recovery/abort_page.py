@@ -123,7 +123,8 @@ class AbortPage(QWidget):
         option, cluster = self._option(), session.cluster
         why_not = None
         if option and option.proposal and not session.abort.why_outdated():  # the heading tells of that
-            why_not = session.abort.why_not_choose(option.kind, overriding=True)
+            verdict = self._verdicts.get(option.kind)
+            why_not = session.abort.why_not_choose(option.kind, overriding=True, verdict=verdict)
         if why_not == PASS_ENDING and (now := cluster.passes.at(cluster.t_s)):
             left = formats.duration(max(0, round(now.end_s - cluster.now_s)))
             why_not = f"Too little of this pass is left. Once it ends, in {left}, you can sign for the next."

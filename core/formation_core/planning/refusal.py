@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from formation_core.arrays import Array
+import numpy as np
+
+from formation_core.arrays import Array, norm
 from formation_core.astro.linear import transition
 from formation_core.errors import UnreachableError
 from formation_core.formation.goals import MAX_WINDOW_ORBITS, Request
@@ -28,6 +30,7 @@ Planned = TypeVar("Planned")
 
 _GROWTH = 1.25
 _MARGIN = 1.05
+_GRID_DOUBT = 1.02
 
 
 def refusal(
@@ -137,5 +140,22 @@ def _reaches(planner: Planner, thruster: Thruster, wanted: Array, aim_m: float) 
         return True
     if planner.estimate(wanted) > min(available, thruster.acceleration * (window.closes_s - window.opens_s)):
         return False
+    if _too_weak(planner, thruster, wanted, aim_m):
+        return False
     draft = planner.draft(thruster, wanted, aim_m)
     return draft.reaches and draft.dv_m_s <= available
+
+
+def _too_weak(planner: Planner, thruster: Thruster, wanted: Array, aim_m: float) -> bool:
+    """Whether even thrust along the primer, for as long as the limits allow, falls short."""
+    window, longest_s = planner.window, thruster.spacecraft.max_burn_s
+    if math.isinf(thruster.acceleration):
+        return False
+    dual, times = planner.bounding_dual(wanted), window.grid(48, 200)
+    primer = norm(dual @ window.impulse(times))
+    useful_s = float(np.trapezoid(primer, times))
+    if longest_s:
+        burns = 1 + (window.closes_s - window.opens_s) / thruster.gap_after(0)
+        useful_s = min(useful_s, burns * longest_s * primer.max())
+    excused = 2 * aim_m * norm(np.linalg.solve(window.miss_metric.T, dual))
+    return bool(dual @ wanted - excused > _GRID_DOUBT * thruster.acceleration * useful_s)

@@ -114,11 +114,15 @@ class Sizing:
                 trial = using(order[:count])
                 if trial.reaches and trial.dv_m_s <= best.dv_m_s * (1 + _WORTH_OF_THE_PATTERN):
                     return trial, order[:count]
+        largest = sizes.max(initial=0)
         for share in (2e-2, 1e-3, 1e-5):
-            large = used[sizes > max(share * sizes.max(initial=0), _NOTHING_M_S)]
-            if (trial := using(large)).merit <= affordable or share == 1e-5:
-                best, used = trial, large
+            large = used[sizes > max(share * largest, _NOTHING_M_S)]
+            if (trial := using(large)).merit <= affordable:
                 break
+        if best.reaches and not trial.reaches and 1e-3 * largest < _NOTHING_M_S:
+            # A move of centimetres takes burns that would be nothing in any other.
+            trial = using(large := used[sizes > 1e-3 * largest])
+        best, used = trial, large
         for slot in used[np.argsort(sizes[used])][: _MOST_REMOVALS if stiffness == 0 else 0]:
             if len(used) > 2 and (trial := using(used[used != slot])).merit <= affordable:
                 best, used = trial, used[used != slot]

@@ -58,6 +58,15 @@ def test_the_advised_window_does_for_every_spacecraft():
     assert len(plan.maneuvers) == 2
 
 
+@pytest.mark.parametrize("off_m", [0.11, 0.15, 0.3])
+def test_a_goal_that_is_centimetres_away_is_not_refused(off_m):
+    snapshot = snapshot_of([{"y0_m": 500}], thrust_n=4)
+    plan, _ = planned(snapshot, window_s=3 * PERIOD_S, goals=[{"y0_m": 500 + off_m}])
+    times_s = [plan.arrival_s + PERIOD_S * quarter / 4 for quarter in range(5)]
+    along_m = truth.hill(truth.fly_plan(snapshot, plan, times_s))[:, 0, 1]
+    assert along_m == pytest.approx(500 + off_m, abs=0.1)
+
+
 def test_no_window_makes_up_for_an_empty_tank():
     snapshot = snapshot_of([{"y0_m": 500}], fuel_reserve_kg=19.99)
     with pytest.raises(UnreachableError, match=r"fuel gives 0\.12 m/s.*No window") as refused:

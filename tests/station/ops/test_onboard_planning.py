@@ -119,7 +119,7 @@ def test_the_clusters_refusals_reach_the_operator(session):
     session.safe_mode.change(True)
     planned(session, ONBOARD)
     assert "safe mode" in str(session.approval.error)
-    with open_headless(small_setup(defaults={"thrust_n": 1e-4})) as weak:
+    with open_headless(small_setup(defaults={"thrust_n": 2e-3})) as weak:
         planned(weak, ONBOARD)
         assert isinstance(weak.approval.error, UnreachableError)
 

@@ -9,7 +9,7 @@ from formation_station.ui.widgets.controls import Choice, button
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 # No mode and no status has this colour.
-COLOR, STRIPE_COLOR = "#a3126f", "#8a0d5d"
+COLOR, STRIPE_COLOR, DIMMED_COLOR = "#a3126f", "#8a0d5d", "#e3a9cd"
 _STRIPE_PIXELS = 14
 
 
@@ -23,6 +23,7 @@ class RehearsalBar(QToolBar):
             f"color: {COLOR}; background: white; border-radius: 4px; padding: 4px 10px; font-weight: 600;"
         )
         self.origin.setStyleSheet("color: white; background: transparent; font-weight: 600;")
+        self.setStyleSheet(f"QPushButton:disabled {{ color: {DIMMED_COLOR}; border-color: {DIMMED_COLOR}; }}")
         self.assumed = button("Assumptions", "What telemetry does not tell, and was assumed")
         self.name = QLineEdit(placeholderText="Checkpoint's name", maxLength=LONGEST_NAME)
         self.name.setFixedWidth(140)

@@ -47,6 +47,7 @@ class AbortPreview:
         self._took_s = 0.0
         self.options: tuple[AbortOption, ...] = ()  # the advised one is among the first to come
         self._flight: Flight | None = None
+        self.asked_again = False  # a signed choice was given up before anybody was stopped
         self._dropped: list[str] = []  # as the preview has them
         self.chosen: AbortOption | None = None  # the last that had a plan of its own
 
@@ -186,6 +187,7 @@ class AbortPreview:
         self._gather()
         if self._sender.update() and not self.why_not_open():
             self.open()
+            self.asked_again = True
 
     def _gather(self) -> None:
         if self.work.result and not self.options and self._asked and (seen := self.work.snapshot):
@@ -234,6 +236,8 @@ class AbortPreview:
             self._approval.abort(*stop)
             stop = None
         flight.answered = len(flight.dropped)
+        if not self._cluster.in_contact:
+            self._journal.operator(f"{kind.capitalize()}, signed by {signature.name}, waits for a pass")
         self._journal.did(kind, override=signature.reason or None)
         self._sender.waiting, self.chosen = Sequel(flight, option.proposal, signature, stop), option
 
@@ -253,6 +257,6 @@ class AbortPreview:
         return f" The preview had {', '.join(outcomes)}, and advised {advice.kind}."
 
     def _close(self) -> None:
-        self._flight = None
+        self._flight, self.asked_again = None, False
         self._forget()
         self.work.cancel()

@@ -61,7 +61,7 @@ class RecordDialog(QDialog):
         session = self._context.session
         if not (session and self.isVisible() and change & Change.EVENTS):
             return
-        if len(lines := session.history.decisions()) != len(self.table.rows):
+        if len(lines := session.history.decisions()) != len(self.table.given):
             self.table.set_rows(lines)
             self.table.scrollToBottom()
 

@@ -151,6 +151,8 @@ def _abort_preview(session: Session, flight: Flight) -> Standing:
     standing = replace(standing, message="The plan flies on until you decide.")
     if abort.mishap:
         standing = _with_mishap(standing, session)
+    if abort.asked_again:
+        standing = replace(standing, message="Choose again: the signed choice was not sent. Events says why.")
     if progress := abort.work.progress:
         return replace(standing, share=progress[0], message=f"{progress[1]}.{stop}")
     if problem := abort.work.error or abort.why_outdated():

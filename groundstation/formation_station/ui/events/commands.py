@@ -35,7 +35,7 @@ class CommandsPanel(RecordPanel[CommandRecord]):
             Column("Entered (UTC)", 118, lambda record: self.utc(record.sent_s)),
             Column("No.", 44, lambda record: str(record.id)),
             Column("To", 80, lambda record: record.spacecraft),
-            Column("Command", 200, lambda record: record.title),
+            Column("Command", 170, lambda record: record.title),
             Column("State", 80, lambda record: record.outcome, lambda record: STATE_STATUS[record.state]),
         ]
         super().__init__(context, columns, Change.COMMANDS | Change.LINK | Change.CLUSTER, "commands")

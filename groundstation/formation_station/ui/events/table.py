@@ -87,7 +87,8 @@ class RecordPanel(QWidget, Generic[Record]):
         super().__init__()
         self.context, self._news, self._noun = context, news, noun
         self.model: RecordModel[Record] = RecordModel(columns)
-        self.search = QLineEdit(placeholderText=f"Search {noun}", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setAccessibleName(f"Search {noun}")
         set_tooltip(self.search, f"Shows only the {noun} that have these words")
         self.search.setMaximumWidth(260)
         self.kind = Choice(f"Which {noun} to show")

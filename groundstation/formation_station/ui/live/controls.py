@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from formation_core.errors import InputError
 from formation_core.messages.link import Seat
+from formation_station.archive.records import CommandState
 from formation_station.ops.live_session import LiveSession
+from formation_station.ops.session import Session
 from formation_station.ops.standing.authority import CommandAuthority
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
@@ -35,14 +37,25 @@ def attempt(context: Context, act: Callable[[LiveSession], None]) -> None:
 
 
 def hand_over(context: Context, parent: QWidget, seat: Seat) -> None:
-    text = f"This station then only watches, until {seat.name} gives command back.{_in_flight(context)}"
+    text = (
+        f"This station then only watches, until {seat.name} gives command back.{left_undone(context.session)}"
+    )
     if confirm(parent, f"Hand command over to {seat.name}?", text, "Hand over"):
         attempt(context, lambda session: session.authority.hand_over(seat))
 
 
-def _in_flight(context: Context) -> str:
-    flight = context.session.approval.in_flight if context.session else None
-    return f" Plan {flight.number} flies on, and {UNKNOWN_TO_OTHERS}" if flight else ""
+def left_undone(session: Session | None) -> str:
+    """What only this station can send or watch, for an operator who is about to give up command."""
+    if session is None:
+        return ""
+    parts = []
+    if session.approval.awaiting_pass or session.abort.sending:
+        parts.append("A signed plan waits for a pass. Only this station can send it, and only in command.")
+    if queued := sum(record.state is CommandState.QUEUED for record in session.ledger.records):
+        parts.append(f"{formats.counted(queued, 'queued command')} will not be carried out.")
+    if flight := session.approval.in_flight:
+        parts.append(f"Plan {flight.number} flies on, and {UNKNOWN_TO_OTHERS}")
+    return "".join(f"\n\n{part}" for part in parts)
 
 
 class LiveControls(QWidget):
@@ -115,7 +128,7 @@ class LiveControls(QWidget):
         set_available(item, "", why_not)
 
     def _release(self) -> None:
-        text = f"Any station can then take it.{_in_flight(self._context)}"
+        text = f"Any station can then take it.{left_undone(self._context.session)}"
         if confirm(self, "Release command?", text, "Release"):
             attempt(self._context, lambda session: session.authority.release())
 

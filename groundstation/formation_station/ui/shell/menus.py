@@ -130,7 +130,7 @@ class Menus(QMenuBar):
             PacketMenu(window.context, self).menuAction(),
             None,
             self._needing_a_session(self._close),
-            action(self, "Quit", window.close, "Ctrl+Q"),
+            action(self, "Quit", window.quit, "Ctrl+Q"),
         ]
 
     def _simulator_items(self) -> list[QAction | None]:

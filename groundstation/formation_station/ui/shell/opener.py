@@ -206,6 +206,9 @@ class Opener(QObject):
 
     def may_leave(self) -> bool:
         session = self._context.session
+        if session and session.mode == "LIVE" and (session.approval.awaiting_pass or session.abort.sending):
+            question = "A signed plan waits for a pass. It goes up only if this station stays connected."
+            return confirm(self._window, "Disconnect from the cluster?", question, "Disconnect")
         flight = session.approval.in_flight if session and not session.simulator.died else None
         if flight is None or isinstance(session, ReplaySession) or (session and session.mode == "FILES"):
             return True

@@ -23,7 +23,7 @@ from formation_station.ui.widgets.controls import frame
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_style, set_tooltip
 
 REFRESH_MS = 200
-ROOMY_PIXELS = 1450
+ROOMY_PIXELS, LIVE_LINE_PIXELS = 1450, 140
 LEAST_ALARM_PIXELS, MOST_ALARM_PIXELS, SLACK_PIXELS = 130, 420, 8
 LINKS = {
     LinkState.CONNECTING: (Status.STANDBY, "Connecting"),
@@ -171,6 +171,9 @@ class TopBar(QToolBar):
         """For its text, in pixels: what it has now, and what the rest of the bar leaves over."""
         self.row.invalidate()
         taken = self.alarm.fontMetrics().horizontalAdvance(self.alarm.text())
+        line = self.live_controls.line
+        if line.isVisible():  # the address and what follows it give way
+            taken += max(line.sizeHint().width() - LIVE_LINE_PIXELS, 0)
         room = taken + self.width() - self.row.sizeHint().width() - SLACK_PIXELS
         return min(max(room - room % SLACK_PIXELS, LEAST_ALARM_PIXELS), MOST_ALARM_PIXELS)
 

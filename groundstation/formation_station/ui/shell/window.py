@@ -200,8 +200,17 @@ class StationWindow(QMainWindow):
         event.acceptProposedAction()
         self.opener.open_all(paths)
 
+    def quit(self) -> None:
+        if self._may_quit():
+            self.close()
+
+    def _may_quit(self) -> bool:
+        """A live cluster flies on, so leaving it asks as disconnecting does. A signal does not ask."""
+        session = self.context.session
+        return session is None or session.mode != "LIVE" or self.opener.may_leave()
+
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.scenarios.may_close():
+        if (event.spontaneous() and not self._may_quit()) or not self.scenarios.may_close():
             event.ignore()
             return
         remembered = self.preferences.values

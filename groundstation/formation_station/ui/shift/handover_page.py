@@ -14,6 +14,7 @@ from formation_station.ui.shift.page import Page
 from formation_station.ui.widgets.controls import button
 
 MOST_ROWS = 16  # of each table: laying out hundreds would stall the window
+UNBROKEN_CHARACTERS = 16
 
 
 class HandoverPage(Page):
@@ -44,6 +45,11 @@ class HandoverPage(Page):
             self.context.notify("Copied the hand-over summary")
 
 
+def _cell(text: str) -> str:
+    """A time or a name stays on one line."""
+    return f"<td{' style=white-space:nowrap' * (len(text) <= UNBROKEN_CHARACTERS)}>{escape(text)}</td>"
+
+
 def _html(report: Report) -> str:
     muted = f'style="color:{theme.colors().muted}"'
     parts = [
@@ -56,7 +62,7 @@ def _html(report: Report) -> str:
         for table in (block for block in section.blocks if isinstance(block, Table)):
             head = "".join(f"<td {muted}>{heading}</td>" for heading in table.headings)
             shown = table.rows[:MOST_ROWS]
-            rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in shown)
+            rows = ("".join(map(_cell, row)) for row in shown)
             parts.append(f"<table>{''.join(f'<tr>{row}</tr>' for row in (head, *rows))}</table>")
             if more := len(table.rows) - len(shown):
                 parts.append(f"<div {muted}>And {more} more, which Copy and Save include.</div>")

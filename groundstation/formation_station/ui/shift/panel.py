@@ -83,4 +83,5 @@ class ShiftPanel(QTabWidget):
     def _present(self, page: Page) -> None:
         self.setCurrentWidget(page)
         self._context.show_panel("shift")
+        self.setFocus()
         self.refresh()

@@ -26,6 +26,8 @@ _HEADERS = {
     "Link": "The teammates that it hears on the crosslink, of all that it has",
     "Step": "Of planning on board: states, costs, burns, survey, prepare, go",
 }
+_OLD = " (last pass)"  # said once, above the table, which leaves room for the names
+_WIDEST_HEALTH_PIXELS = 130
 _PLACE, _TITLE, _WORDS = (Qt.ItemDataRole.UserRole + offset for offset in range(3))
 _MODES = {
     Mode.AVOIDING: (Status.CRITICAL, "dodging"),
@@ -116,6 +118,7 @@ class MemberTable(QTreeWidget):
                 # Once: a column that follows its contents would measure every row at every cell's change.
                 for column in (HEALTH, LINK, STEP):
                     self.resizeColumnToContents(column)
+                self.setColumnWidth(HEALTH, min(self.columnWidth(HEALTH), _WIDEST_HEALTH_PIXELS))
                 self._filter()
                 self._mark_heads()
             self._follow_selection()
@@ -160,7 +163,8 @@ class MemberTable(QTreeWidget):
         """Whether the row changed."""
         report = None if status.stale else status.report
         step = UNKNOWN if report is None else report.guidance_step.name.lower()
-        cells = {HEALTH: health(status), LINK: link(status)}
+        level, text = health(status)
+        cells = {HEALTH: (level, text.removesuffix(_OLD)), LINK: link(status)}
         if self._shown.get(place) == (cells, step):
             return False
         self._health[place] = cells[HEALTH][0]

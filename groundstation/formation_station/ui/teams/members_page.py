@@ -119,6 +119,8 @@ def _standing(session: Session) -> tuple[Status, str]:
     text = f"Term {cluster.term}: {teams}, with {cluster.supervisor} as supervisor."
     if not cluster.link_up:
         return Status.OFF, f"No link. {text}"
+    if not cluster.in_contact:
+        text += " All is as of the last pass."
     if organization.pending:
         return Status.STANDBY, f"{organization.pending}: waiting for the cluster."
     return (Status.SERIOUS, f"{text} {organization.error}") if organization.error else (Status.NORMAL, text)

@@ -41,7 +41,8 @@ class Banner(QFrame):
         layout.addWidget(badge, 1)
         self.buttons: dict[str, QPushButton] = {}
         for title, act in offers:
-            self.buttons[title] = button(title, role="flat" if dismissible else "primary")
+            foremost = not dismissible and title == offers[-1][0]
+            self.buttons[title] = button(title, role="primary" if foremost else "flat")
             self.buttons[title].clicked.connect(lambda _=False, act=act: act())
             layout.addWidget(self.buttons[title])
         if dismissible:

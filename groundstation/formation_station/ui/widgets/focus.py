@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QLineEdit, QScrollArea,
 
 from formation_station.ui import theme
 
-BY_KEYBOARD = Qt.WidgetAttribute.WA_KeyboardFocusChange  # Qt sets it on a window, and never clears it
+BY_KEYBOARD = Qt.WidgetAttribute.WA_KeyboardFocusChange  # Qt sets it on a window in which Tab is pressed
 
 
 def in_reading_order(parent: QWidget) -> Iterator[QWidget]:
@@ -89,23 +89,31 @@ class FocusRing(QWidget):
             painter.drawRoundedRect(QRectF(box).adjusted(1, 1, -1, -1), 4, 4)
 
 
+class _Ringer(QObject):
+    def __init__(self, app: QApplication) -> None:
+        super().__init__(app)
+        self._by_keyboard = False
+        app.focusChanged.connect(self._move)
+
+    def _move(self, old: QWidget | None, new: QWidget | None) -> None:
+        for ring in old.children() if old else ():
+            if isinstance(ring, FocusRing):
+                ring.hide()
+                ring.deleteLater()
+        if new is None:
+            return
+        clicked = QApplication.mouseButtons() != Qt.MouseButton.NoButton
+        if clicked:
+            new.window().setAttribute(BY_KEYBOARD, False)
+        self._by_keyboard = not clicked and (self._by_keyboard or new.window().testAttribute(BY_KEYBOARD))
+        # A text field has its cursor, and an outline that also tells of an error.
+        if self._by_keyboard and is_tab_stop(new) and not isinstance(new, QLineEdit):
+            FocusRing(new)
+
+
 @cache
-def ring_the_focus() -> None:
+def ring_the_focus() -> QObject:
     """In every window and dialog, from the first use of the keyboard until the next click."""
     app = QApplication.instance()
     assert isinstance(app, QApplication)
-    app.focusChanged.connect(_move_ring)
-
-
-def _move_ring(old: QWidget | None, new: QWidget | None) -> None:
-    for ring in old.children() if old else ():
-        if isinstance(ring, FocusRing):
-            ring.hide()
-            ring.deleteLater()
-    if new is None:
-        return
-    if QApplication.mouseButtons() != Qt.MouseButton.NoButton:
-        new.window().setAttribute(BY_KEYBOARD, False)
-    # A text field has its cursor, and an outline that also tells of an error.
-    if new.window().testAttribute(BY_KEYBOARD) and is_tab_stop(new) and not isinstance(new, QLineEdit):
-        FocusRing(new)
+    return _Ringer(app)

@@ -125,28 +125,51 @@ def correct_by_range(
 
     The measurement is a tick or two old, with no thrust since.
     """
-    age_s, then = t_s - ranging[0], state[:6].copy()
+    age_s, then = t_s - ranging[0], np.empty(6)
+    for k in range(6):
+        then[k] = state[k]
     advance(then, t_s, ranging[0], forces, surface[0] * (1 + state[DRAG]), surface[1], np.zeros((0, 6)))
-    apart, before = then - ranging[1:7], state.copy()
-    distance = math.sqrt(np.sum(apart[:3] ** 2))
-    line = apart[:3] / distance
-    rate = np.sum(line * apart[3:])
-    rows, residuals = np.zeros((2, STATES)), np.array([ranging[7] - distance, ranging[8] - rate])
-    rows[0, :3], rows[0, 3:6] = line, -age_s * line
-    rows[1, :3], rows[1, 3:6] = (apart[3:] - rate * line) / distance, line
-    links = np.empty((2, STATES))
+    rows, residuals = _range_rows(then, ranging, age_s)
+    links, gain, moved = np.empty((2, STATES)), np.empty(STATES), np.zeros(STATES)
     for measurement in range(2):
         row, variance = rows[measurement], ranging[9 + measurement]
         for which in range(2):
             for k in range(STATES):
-                links[which, k] = np.dot(covariances[which, k], row)
-        residual = residuals[measurement] - np.dot(row, state - before)
-        if not residual**2 < 25 * (np.dot(row, links[ACTUAL]) + variance):  # the other's estimate is astray
+                links[which, k] = _dot(covariances[which, k], row)
+        residual = residuals[measurement] - _dot(row, moved)
+        spreads = _dot(row, links[TUNED]) + variance, _dot(row, links[ACTUAL]) + variance
+        if not residual**2 < 25 * spreads[ACTUAL]:  # the other's estimate is astray
             continue
-        gain = links[TUNED] / (np.dot(row, links[TUNED]) + variance)
-        state += gain * residual
+        for k in range(STATES):
+            gain[k] = links[TUNED, k] / spreads[TUNED]
+            state[k] += gain[k] * residual
+            moved[k] += gain[k] * residual
         for which in range(2):
-            _update(covariances[which], gain, links[which], np.dot(row, links[which]) + variance)
+            _update(covariances[which], gain, links[which], spreads[which])
+
+
+@njit(cache=True, error_model="numpy")
+def _range_rows(then: Array, ranging: Array, age_s: float) -> tuple[Array, tuple[float, float]]:
+    """How the range and its rate follow the present states, and their residuals."""
+    line = then[0] - ranging[1], then[1] - ranging[2], then[2] - ranging[3]
+    velocity = then[3] - ranging[4], then[4] - ranging[5], then[5] - ranging[6]
+    distance = math.sqrt(line[0] ** 2 + line[1] ** 2 + line[2] ** 2)
+    rate = (line[0] * velocity[0] + line[1] * velocity[1] + line[2] * velocity[2]) / distance
+    rows = np.zeros((2, STATES))
+    for axis in range(3):
+        along = line[axis] / distance
+        rows[0, axis], rows[0, axis + 3] = along, -age_s * along
+        rows[1, axis], rows[1, axis + 3] = (velocity[axis] - rate * along) / distance, along
+    return rows, (ranging[7] - distance, ranging[8] - rate)
+
+
+@njit(cache=True)
+def _dot(first: Array, second: Array) -> float:
+    """Array expressions, here and above, would take numba seconds to compile."""
+    total = 0.0
+    for k in range(STATES):
+        total += first[k] * second[k]
+    return total
 
 
 @njit(cache=True)

@@ -9,6 +9,7 @@ from formation_station.ui.goals.panel import GoalsPanel
 from formation_station.ui.goals.scenario_text import command_toml
 from formation_station.ui.widgets import formats
 from tests.station.driving import click, type_into
+from tests.station.windows import built
 
 
 def wait_for_the_cluster(context):
@@ -55,7 +56,7 @@ def test_outside_its_envelope_the_plan_waits_for_approval(panel, propose, empty_
 
 
 def test_the_form_makes_an_envelope_and_marks_a_bad_one(panel, empty_context, show):
-    goals = show(GoalsPanel(empty_context), 320, 900)
+    goals = show(built(GoalsPanel, empty_context), 320, 900)
     goals.choose_formation("projected-circle")
     part = goals.form.planned_by
     part.choice.choose("onboard")

@@ -18,11 +18,12 @@ from formation_station.ui.view3d.panel import ViewPanel
 from formation_station.ui.view3d.scene import Layer
 from tests.station.driving import click, click_row, type_into
 from tests.station.small_cluster import APPROACH, DRIFTING, fault, small_setup, under_way
+from tests.station.windows import built
 
 
 @pytest.fixture
 def open_small(open_scenario, show):
-    return lambda **changes: show(ApprovalPanel(open_scenario(small_setup(**changes))), 400, 600)
+    return lambda **changes: show(built(ApprovalPanel, open_scenario(small_setup(**changes))), 400, 600)
 
 
 def apart_in_view_m(context, qtbot, names):

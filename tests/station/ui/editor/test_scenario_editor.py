@@ -12,7 +12,7 @@ from formation_station.files.scenarios.document import ScenarioDocument
 from formation_station.files.scenarios.timeline import marks
 from formation_station.ui.editor.dialog import ScenarioEditor
 from formation_station.ui.editor.generate_dialog import GenerateDialog
-from tests.station.windows import lock_step_window
+from tests.station.windows import built, lock_step_window
 
 LEFT, ANSWERS = Qt.MouseButton.LeftButton, QMessageBox.StandardButton
 
@@ -33,7 +33,7 @@ def save_to(monkeypatch, tmp_path):
 
 @pytest.fixture
 def editor(answers, empty_context, show):
-    editor = show(ScenarioEditor(), 1300, 700)
+    editor = show(built(ScenarioEditor), 1300, 700)
     editor.edit(ScenarioDocument())
     return editor
 

@@ -13,7 +13,7 @@ from formation_station.ui.approval.recovery.abort_page import AbortPage
 from formation_station.ui.view3d.composer import Composer
 from tests.station.driving import click, preview
 from tests.station.small_cluster import log_of
-from tests.station.ui.shell.test_live import connect, live  # noqa: F401
+from tests.station.ui.live.test_connection import connect, live  # noqa: F401
 
 
 def fly_to_the_next_pass(rig, cluster):

@@ -9,6 +9,7 @@ from formation_station.ui.shell import window as window_module
 from formation_station.ui.shell.docks import LAYOUT_VERSION
 from formation_station.ui.shell.preferences import FORMAT, PreferenceFile
 from tests.station.driving import click, menu_item
+from tests.station.windows import lock_step_window
 
 
 def test_the_layout_and_theme_are_remembered_and_can_be_reset(open_window):
@@ -84,7 +85,7 @@ def test_a_screen_with_no_room_for_the_title_bar_gets_a_maximized_window(
 ):
     size = qapp.primaryScreen().availableSize() - QSize(spare_px, spare_px)
     monkeypatch.setattr(window_module, "DEFAULT_SIZE", size)
-    qtbot.addWidget(window := window_module.StationWindow())
+    qtbot.addWidget(window := lock_step_window())
     assert window.isMaximized() == maximized
 
 

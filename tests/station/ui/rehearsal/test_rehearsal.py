@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QAbstractButton, QFileDialog, QLabel, QMenu
 from formation_station.files.saved_clusters import Target
 from formation_station.studies.headless import open_headless
 from formation_station.ui.rehearsal import menu
-from formation_station.ui.shell.window import StationWindow
 from tests.station.small_cluster import MOVE, fault, propose, small_setup
+from tests.station.windows import lock_step_window
 
 NAME = "<b>x</b>"
 
@@ -14,7 +14,7 @@ NAME = "<b>x</b>"
 @pytest.fixture
 def open_window(show):
     def open_it(setup):
-        window = show(StationWindow(open_headless), 1366, 768)
+        window = show(lock_step_window(), 1366, 768)
         window.opener.take("", setup)
         window.context.poll()
         rehearsals = window.findChild(menu.Rehearsals)

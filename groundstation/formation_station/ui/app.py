@@ -4,6 +4,7 @@ import gc
 import signal
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QEventLoop, Qt, QTimer
@@ -52,7 +53,11 @@ def first_window(app: QApplication) -> StationWindow:
 
 def finish_building(window: StationWindow) -> None:
     """After the first frame. Of the lazy panels, only Formation is slow to build."""
-    build_ahead(window, lambda: window.workspace.panels["formation"])
+    build_ahead(
+        window,
+        lambda: import_module("formation_station.ui.formation.panel"),
+        lambda: window.workspace.panels["formation"],
+    )
 
 
 def open_station(

@@ -44,7 +44,7 @@ def build_ahead(window: QWidget, *more: Callable[[], object]) -> None:
         if waiting := [each for each in window.findChildren(Deferred) if each.built is None]:
             waiting[0].content().ensurePolished()
         elif others:
-            others.pop()()
+            others.pop(0)()
         else:
             timer.stop()
 

@@ -243,11 +243,12 @@ class Archive:
         return [CommandRecord(row[0], row[1], row[2], row[3], CommandState(row[4]), *row[5:]) for row in rows]
 
     def add_plan(
-        self, number: int, t_s: float, summary: Mapping[str, Any], proposal: Proposal | bytes
+        self, number: int, t_s: float, summary: Mapping[str, Any] | str, proposal: Proposal | bytes
     ) -> None:
-        """The proposal may be packed already."""
+        """The summary may be JSON already, and the proposal packed."""
+        text = summary if isinstance(summary, str) else json.dumps(summary)
         whole = proposal if isinstance(proposal, bytes) else pack(proposal)
-        self._write("INSERT INTO plans VALUES (?, ?, ?, ?)", [(number, t_s, json.dumps(summary), whole)])
+        self._write("INSERT INTO plans VALUES (?, ?, ?, ?)", [(number, t_s, text, whole)])
 
     def proposal(self, number: int) -> Proposal:
         """Whole, as the planner made it."""

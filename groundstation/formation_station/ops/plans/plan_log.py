@@ -31,16 +31,14 @@ class PlanLog:
 
     def proposed(self, proposal: Proposal) -> int:
         """Returns the plan's number."""
-        number, (content, packed) = len(self._digests) + 1, filing_of(proposal)
-        self._digests[number] = content["digest"]
-        self._archive.add_plan(number, self._cluster.t_s, content, packed)
+        number, filing = len(self._digests) + 1, filing_of(proposal)
+        self._digests[number] = filing.digest
+        self._archive.add_plan(number, self._cluster.t_s, filing.summary, filing.packed)
         verdict, origin = proposal.verdict, proposal.origin
         leader, started = (origin.leader, origin.started) if origin else ("", False)
         news = "started" if started else "proposed"
         text = f"Plan {number} {news}{leader and f' by {leader}'}, {proposal.plan.dv_m_s:.4g} m/s"
-        self._record(
-            number, news, leader, " ".join([f"{content['verdict'].capitalize()}.", *verdict.reasons])
-        )
+        self._record(number, news, leader, " ".join(["Go." if verdict.go else "No-go.", *verdict.reasons]))
         if origin and origin.outside_envelope:
             self._record(number, "outside its envelope", leader, origin.objection)
         if origin and origin.repaired:

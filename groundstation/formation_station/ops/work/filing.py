@@ -1,6 +1,7 @@
 """A proposal's forms for the archive. For a hundred spacecraft they take a second, so workers make them."""
 
-from typing import Any, NamedTuple
+import json
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from formation_core.planning.proposal import AbortOption, Proposal
@@ -10,7 +11,8 @@ from formation_station.ops.work.plan_json import proposal_json
 
 
 class Filing(NamedTuple):
-    summary: dict[str, Any]
+    digest: str
+    summary: str  # JSON
     packed: bytes
 
 
@@ -27,8 +29,10 @@ def filings_in(outcome: object) -> list[tuple[Proposal, Filing]]:
 def keep_filing(proposal: Proposal, filing: Filing) -> None:
     """One that another process made of this very proposal."""
     _READY[proposal] = filing
-    signing.DIGESTS[proposal] = filing.summary["digest"]
+    signing.DIGESTS[proposal] = filing.digest
 
 
 def filing_of(proposal: Proposal) -> Filing:
-    return _READY.pop(proposal, None) or Filing(proposal_json(proposal), pack(proposal))
+    return _READY.pop(proposal, None) or Filing(
+        signing.digest(proposal), json.dumps(proposal_json(proposal)), pack(proposal)
+    )

@@ -54,8 +54,9 @@ class SignRow(QWidget):
             return
         if self._turn != (turn := (subject, len(signatures))):
             self._turn, self._digest = turn, signing.digest(proposal) if proposal else ""
-            self.name.setText("" if signatures else approval.operator)
-            self.name.setPlaceholderText("Second approver" if signatures else "Your name")
+            second = len(signatures) == 1 and approval.terms.second_approver
+            self.name.setText("" if second else signatures[-1].name if signatures else approval.operator)
+            self.name.setPlaceholderText("Second approver" if second else "Your name")
         digest, tip = (self._digest, TERMS_TIP) if proposal else (approval.envelope.digest, ENVELOPE_TIP)
         self.terms.setText(f"#{digest}")
         set_tooltip(self.terms, tip.format(digest=digest, valid=formats.duration(approval.terms.valid_s)))

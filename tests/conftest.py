@@ -3,7 +3,9 @@
 import gc
 import multiprocessing
 import os
+import tempfile
 from multiprocessing.context import SpawnContext, SpawnProcess
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QCoreApplication, Qt
@@ -15,19 +17,20 @@ QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
 def pytest_collection_finish():
     """Every module is loaded by now, and no later collection of garbage need walk through them."""
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _run_folders(tmp_path_factory):
     """Covers the fixtures that outlive a test."""
     with pytest.MonkeyPatch.context() as patch:
-        move_user_folders(patch, tmp_path_factory.mktemp("user"))
-        yield
+        move_user_folders(patch, root := tmp_path_factory.mktemp("user"))
+        yield root
 
 
 @pytest.fixture(autouse=True)
-def user_folders(tmp_path_factory, monkeypatch):
-    root = tmp_path_factory.mktemp("user")
+def user_folders(_run_folders, monkeypatch):
+    root = Path(tempfile.mkdtemp(dir=_run_folders))  # pytest's numbered folders get slower as they grow many
     move_user_folders(monkeypatch, root)
     return root
 

@@ -10,6 +10,8 @@ Vector3: TypeAlias = tuple[float, float, float]
 Vector6: TypeAlias = tuple[float, float, float, float, float, float]
 Quaternion: TypeAlias = tuple[float, float, float, float]
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def dot(first: Array, second: Array) -> Array:
     return np.asarray(np.vecdot(first, second))
@@ -26,8 +28,7 @@ def unit(vectors: Array) -> Array:
 
 def cross(first: Array, second: Array) -> Array:
     """Several times quicker than ``np.cross`` on the small arrays of a control loop."""
-    ahead, behind = [1, 2, 0], [2, 0, 1]
-    return first.take(ahead, -1) * second.take(behind, -1) - first.take(behind, -1) * second.take(ahead, -1)
+    return first.take(_NEXT, -1) * second.take(_LAST, -1) - first.take(_LAST, -1) * second.take(_NEXT, -1)
 
 
 def apply(matrices: Array, vectors: Array) -> Array:

@@ -155,7 +155,7 @@ class TopBar(QToolBar):
     def _show_worst(self, session: Session) -> None:
         entries, tip = session.alarm_board.entries, "Click for the Alarms panel"
         if self._alarms:
-            worst, more = self._alarms[0], len(self._alarms) - 1
+            worst, more = self._alarms[0], sum(each.severity != "info" for each in self._alarms[1:])
             tip, tail = "\n".join(each.text for each in self._alarms), f" (+{more})" if more else ""
             self.alarm.set(SEVERITY_STATUS[worst.severity], worst.text, tip, tail, self._room_for_alarm())
         elif shelved := sum(each.shelved for each in entries):

@@ -36,6 +36,17 @@ def connect(rig, window, via=None):
     return window.context.session
 
 
+def test_quitting_asks_as_disconnecting_does(live, monkeypatch):
+    rig, window = live
+    session = connect(rig, window)
+    monkeypatch.setattr(window.opener, "may_leave", lambda: False)
+    window.quit()
+    assert window.isVisible() and window.context.session is session
+    monkeypatch.setattr(window.opener, "may_leave", lambda: True)
+    window.quit()
+    assert not window.isVisible() and window.context.session is None
+
+
 def test_the_dialog_connects_and_remembers(live):
     rig, window = live
     click(window.start_page.connect_button)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from formation_station.archive.opening import damage
 
 MOST_WAITING_BYTES = 16_000_000
-LARGE_BYTES = 4_000_000
+LARGE_BYTES, COPY_BACK_S = 4_000_000, 1.0
 CHECKPOINT_PAGES = 1000  # SQLite's own
 RETRY_S = 2.0
 RETRY_SHARE = 0.05  # of the time, at most, goes to retries
@@ -42,7 +42,7 @@ class Database:
         self._waiting: list[_Write] = []
         self._stalled = False  # the transaction lacks some of what is waiting
         self._retry_at_s = -math.inf
-        self._checkpoint_pages = CHECKPOINT_PAGES
+        self._checkpoint_pages, self._copy_back_at_s = CHECKPOINT_PAGES, -math.inf
 
     def read(self, query: str, *values: object) -> list[Any]:
         try:
@@ -83,9 +83,11 @@ class Database:
         try:
             if self._stalled:
                 self._redo()
-            # Copying the log back doubles a large plan's commit, so that is left to the next one.
-            large = self.waiting_bytes > LARGE_BYTES and self._checkpoint_pages
-            if (pages := 0 if large else CHECKPOINT_PAGES) != self._checkpoint_pages:
+            # Copying the log back doubles a large plan's commit, so that waits until its commands have gone.
+            if self.waiting_bytes > LARGE_BYTES and self._checkpoint_pages:
+                self._copy_back_at_s = began_s + COPY_BACK_S
+            pages = 0 if began_s < self._copy_back_at_s else CHECKPOINT_PAGES
+            if pages != self._checkpoint_pages:
                 self.connection.execute(f"PRAGMA wal_autocheckpoint = {pages}")
                 self._checkpoint_pages = pages
             self.connection.commit()

@@ -10,7 +10,7 @@ def station(qtbot, monkeypatch):
     """The window as it ships: the simulator and the planner are child processes."""
     monkeypatch.setattr(pacer, "_PERIOD_MS", (200, 250))  # frames drawn in software would slow the children
     window = built(StationWindow)
-    window.resize(1366, 768)
+    window.resize(1600, 900)
     with qtbot.waitExposed(window):
         window.show()
     yield window

@@ -101,8 +101,9 @@ def correct(
         return _corrections(voyager, goal, planner, first, tolerance_m, step)
 
     tried = corrected(sized, lambda sizing, change: sizing.economize(change, aim_m, stiffness))
-    if voyager.thruster.least_dv and tried[-1].miss_m > tolerance_m:
-        # Under a least impulse, each correction may choose other burns, which err in another way.
+    if tried[-1].miss_m > tolerance_m:
+        # Each correction may move fuel between burns that cost alike, or under a least impulse choose
+        # others. They then err in another way, so one set is held.
         patterns = {
             norm(one.sized.dv).astype(bool).tobytes(): one.sized for one in tried if one.sized.reaches
         }

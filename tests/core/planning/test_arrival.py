@@ -166,3 +166,15 @@ def test_the_star_tracker_stays_out_of_its_cones(stabilization, seed):
             place, radius_deg = bodies[key.split("_")[0]]
             towards = (place - position) / np.linalg.norm(place - position)
             assert np.degrees(np.arccos(turn.apply(sights) @ towards)).min() >= cone_deg + radius_deg - 0.01
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_move_of_kilometres_arrives(seed):
+    """Long burns cost alike in several orbits, and the corrections must settle on one set."""
+    random = np.random.default_rng(seed)
+    size_m, angle = random.uniform(3e3, 8e3), random.uniform(0, 2 * np.pi)
+    sin, cos = size_m * np.sin(angle), size_m * np.cos(angle)
+    goal = [sin, 2 * cos, 2 * sin, N * cos, -2 * N * sin, 2 * N * cos]
+    snapshot = snapshot_of([{"y0_m": 400}], ORBITS["circular"], world={"gravity": "j2"}, thrust_n=4)
+    plan, _ = planned(snapshot, window_s=4 * PERIOD_S, goals=[{"hill": goal}])
+    assert miss_m(snapshot, plan, goal) < 0.1

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from formation_core.arrays import Array, norm
+from formation_core.arrays import Array, norm, solve
 from formation_core.astro.linear import transition
 from formation_core.errors import UnreachableError
 from formation_core.formation.goals import MAX_WINDOW_ORBITS, Request
@@ -157,5 +157,5 @@ def _too_weak(planner: Planner, thruster: Thruster, wanted: Array, aim_m: float)
     if longest_s:
         burns = 1 + (window.closes_s - window.opens_s) / thruster.gap_after(0)
         useful_s = min(useful_s, burns * longest_s * primer.max())
-    excused = 2 * aim_m * norm(np.linalg.solve(window.miss_metric.T, dual))
+    excused = 2 * aim_m * norm(solve(window.miss_metric.T, dual))
     return bool(dual @ wanted - excused > _GRID_DOUBT * thruster.acceleration * useful_s)

@@ -15,12 +15,12 @@ from formation_station.api.cluster_moves import MovesCluster
 from formation_station.api.shift import OnShift
 from formation_station.archive.records import CommandState
 from formation_station.ops.alarms.causes import Alarm, alarms
+from formation_station.ops.alarms.limits import ChannelLimit
 from formation_station.ops.laws.figures import candidate
 from formation_station.ops.plans.flight import Flight
 from formation_station.ops.refusal import RefusedError, refuse_if
 from formation_station.ops.session import Session
 from formation_station.ops.telemetry.contact import TICK_S
-from formation_station.ops.telemetry.limits import ChannelLimit
 from formation_station.ops.telemetry.message_flow import Exchange
 from formation_station.studies.record import Record
 

@@ -19,7 +19,7 @@ from formation_station.ops.refusal import refuse_if
 from formation_station.ops.rehearsal.no_simulator import NoSimulator
 from formation_station.ops.session import Session
 from formation_station.ops.signing import Terms
-from formation_station.ops.standing.authority import CommandAuthority
+from formation_station.ops.standing.in_command import CommandAuthority
 from formation_station.ops.telemetry.contact import Contact, LinkState
 from formation_station.ops.telemetry.last_picture import LastPicture
 from formation_station.ops.telemetry.live_contact import LiveContact

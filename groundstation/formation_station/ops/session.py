@@ -12,6 +12,7 @@ from formation_station.archive.store import Archive
 from formation_station.link.protocol import Link
 from formation_station.ops.alarms.board import AlarmBoard
 from formation_station.ops.alarms.causes import Alarm, alarms
+from formation_station.ops.alarms.limits import Limits
 from formation_station.ops.changes import Change, Changes
 from formation_station.ops.ground_state import GroundRecorder
 from formation_station.ops.journal import Journal
@@ -24,7 +25,6 @@ from formation_station.ops.plans.chain import Chain
 from formation_station.ops.plans.cross_check import CrossChecker
 from formation_station.ops.plans.drafts import Drafts
 from formation_station.ops.plans.plan_log import PlanLog
-from formation_station.ops.plans.scripted import Scripted
 from formation_station.ops.plans.trades import Trades
 from formation_station.ops.recovery.abort import AbortPreview
 from formation_station.ops.recovery.contingencies import Contingencies
@@ -34,6 +34,7 @@ from formation_station.ops.recovery.replacing import Replacement
 from formation_station.ops.rehearsal.actions import ScriptedActions
 from formation_station.ops.rehearsal.debriefing import Debriefing
 from formation_station.ops.rehearsal.faults import FaultInjection
+from formation_station.ops.rehearsal.scripted import Scripted
 from formation_station.ops.rehearsal.simulator import Simulator, SimulatorHandle
 from formation_station.ops.shift.desk import Shift
 from formation_station.ops.standing.organization import Organization
@@ -43,7 +44,6 @@ from formation_station.ops.standing.settings import AvoidanceAuthority, KeepingA
 from formation_station.ops.telemetry.contact import Contact, LinkState
 from formation_station.ops.telemetry.downlink import Downlink
 from formation_station.ops.telemetry.history import History
-from formation_station.ops.telemetry.limits import Limits
 from formation_station.ops.telemetry.message_flow import MessageFlow
 from formation_station.ops.telemetry.sampler import Sampler
 from formation_station.ops.uplink.flight_software import FlightSoftware

@@ -15,10 +15,10 @@ from formation_station.host.plants import BUILT_IN
 from formation_station.ops.changes import Change
 from formation_station.ops.session import Session
 from formation_station.ops.telemetry.contact import TICK_S
+from formation_station.ops.telemetry.playback import SKIP_LEAD_S
 from formation_station.ops.work.jobs import InlineRunner
 from formation_station.studies.fork import Fork, begin, origin_of, prepared
 
-SKIP_LEAD_S = 30.0
 COMMIT_BYTES = 1_000_000  # so that a script which never polls does not gather its flight in memory
 
 

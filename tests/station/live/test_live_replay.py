@@ -1,8 +1,8 @@
 from formation_core.formation.goals import Request
+from formation_station.ops.alarms.limits import ChannelLimit
 from formation_station.ops.plans.flight import FlightState
 from formation_station.ops.replay import open_replay
 from formation_station.ops.telemetry.contact import LinkState
-from formation_station.ops.telemetry.limits import ChannelLimit
 from tests.station.small_cluster import MOVE
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from formation_core.errors import InputError
 from formation_station.ops.alarms.causes import Alarm
-from formation_station.ops.telemetry.limits import ChannelLimit
+from formation_station.ops.alarms.limits import ChannelLimit
 from formation_station.studies.headless import open_headless
 from tests.station.small_cluster import DRIFTING, fault, log_of, small_setup
 

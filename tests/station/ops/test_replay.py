@@ -13,10 +13,10 @@ from formation_core.errors import InputError
 from formation_core.formation.goals import Request
 from formation_station.api import Replay
 from formation_station.archive.store import Archive
+from formation_station.ops.alarms.limits import ChannelLimit
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.replay import ReplaySession, open_replay
 from formation_station.ops.signing import digest
-from formation_station.ops.telemetry.limits import ChannelLimit
 from formation_station.studies.headless import open_headless
 from tests.station.small_cluster import MOVE, fault, log_of, propose, small_setup
 

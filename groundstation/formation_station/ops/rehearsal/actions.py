@@ -10,10 +10,10 @@ from formation_core.formation.teams import Hierarchy
 from formation_core.messages.autonomy import Role
 from formation_core.scenario.actions import ACTION_KINDS, Action
 from formation_station.archive.records import CommandRecord, CommandState
+from formation_station.ops.alarms.limits import ChannelLimit
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.rehearsal.cues import CueWatch
 from formation_station.ops.telemetry.contact import TICK_S
-from formation_station.ops.telemetry.limits import ChannelLimit
 from formation_station.ops.uplink.ledger import WHOLE_CLUSTER
 
 if TYPE_CHECKING:

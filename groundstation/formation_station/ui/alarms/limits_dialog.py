@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
 
 from formation_core.astro.constants import DAY_S
 from formation_core.errors import InputError
+from formation_station.ops.alarms.limits import ChannelLimit
 from formation_station.ops.changes import Change
 from formation_station.ops.telemetry.channels import CHANNELS
-from formation_station.ops.telemetry.limits import ChannelLimit
 from formation_station.ui.context import Context
 from formation_station.ui.status import SEVERITY_STATUS, Status, status_icon
 from formation_station.ui.widgets.controls import Choice, button, set_available

@@ -10,7 +10,7 @@ from formation_core.formation.by_hand import Axes, HandBurn, TimedBurn, timed
 from formation_core.formation.goals import Request
 from formation_station.ops.plans.hand_plan import NO_BURNS, HandPlan, in_axes, why_not_edit
 from formation_station.ops.plans.pass_gate import why_too_early
-from formation_station.ops.plans.scripted import OPERATOR_LEAD_S
+from formation_station.ops.rehearsal.scripted import OPERATOR_LEAD_S
 from formation_station.ops.session import Session
 from formation_station.ui.by_hand.acting import NOT_REPORTED, ActingDialog, row_of
 from formation_station.ui.by_hand.afterwards import Afterwards, held_text

@@ -11,7 +11,7 @@ from formation_core.messages.link import Seat
 from formation_station.archive.records import CommandState
 from formation_station.ops.live_session import LiveSession
 from formation_station.ops.session import Session
-from formation_station.ops.standing.authority import CommandAuthority
+from formation_station.ops.standing.in_command import CommandAuthority
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status, status_icon

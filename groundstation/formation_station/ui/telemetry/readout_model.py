@@ -26,8 +26,15 @@ Role = Qt.ItemDataRole
 Pair = tuple[str, str]
 
 MOST_DIGITS = 7
-DECIMALS = {"m": 2, "m/s": 4, "kg": 4}
-SHORT_TITLES = {"goal_error": "error", "sigma": "σ", "dv": "Δv"}
+DECIMALS = {"m": 2, "m/s": 4, "kg": 4, "°": 4, "count": 0, "kB": 1}
+SHORT_TITLES = {
+    "goal_error": "error",
+    "sigma": "σ",
+    "dv": "Δv",
+    "teammates_heard": "teammates",
+    "crosslink_sent": "sent",
+    "crosslink_heard": "heard",
+}
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 

@@ -59,6 +59,8 @@ def test_every_channel_draws_and_none_says_so(panel):
     panel.redraw()
     assert [len(plot.chart.curves) for plot in panel.grid.plots] == [4] * len(CHANNELS)
     assert panel.grid.widget().grab().height() > panel.grid.height()
+    read_out = {key: cell(panel, 0, column) for column, key in enumerate(CHANNELS, 1)}
+    assert read_out["phase"] == "0.0000" and read_out["teammates_heard"].isdigit()
     for box in panel.channel_form.boxes.values():
         box.setChecked(False)
     panel.redraw()

@@ -159,6 +159,6 @@ def _read_weights(text: str) -> tuple[float, ...]:
             weights.append(float(word))
         except ValueError:
             raise FieldError("time_weights", f"“{word[:20]}” is not a number") from None
-    if not 1 <= len(weights) <= 100:
-        raise FieldError("time_weights", "Give from 1 to 100 weights")
-    return tuple(weights)
+    if len(weights) > 100:
+        raise FieldError("time_weights", "The most is 100 weights")
+    return tuple(weights) or (1.0,)

@@ -197,10 +197,9 @@ class Limits(Fold):
     def _add_interval(self) -> None:
         try:
             interval = self._typed_interval()
-        except FieldError as error:
-            self.form.mark(error.key, str(error))
-            return
-        self._change_intervals(lambda intervals: intervals | {interval})
+            self._change_intervals(lambda intervals: intervals | {interval})
+        except InputError as error:  # a replay refuses any change
+            self.form.mark(error.key if isinstance(error, FieldError) else "from", str(error))
 
     def _remove_interval(self) -> None:
         interval = self._listed[self.intervals.currentRow()]

@@ -253,3 +253,5 @@ def test_the_folded_settings_reach_the_request(panel):
     assert (request.planner, request.assignment, request.fuel_exponent) == ("lp", "privileged", 2)
     assert (request.axis_weights, request.time_weights) == ((7, 1, 1), (1, 2.5, 4))
     assert request.arrival_tolerance_m == pytest.approx(0.05)
+    type_into(rows["time_weights"].control, " ")
+    assert panel.request.time_weights == (1,)

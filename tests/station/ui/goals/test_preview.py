@@ -135,6 +135,15 @@ def test_a_no_burn_interval_binds_the_plan(pair, approval, empty_context):
     assert empty_context.session.assumptions.spacecraft("sc1").no_burn_s == ()
 
 
+def test_a_refused_interval_says_why_beside_its_field(pair, empty_context):
+    limits = pair.form.limits
+    limits.toggle.click()
+    empty_context.session.cluster.why_read_only = "This is a replay."
+    limits.add_button.click()
+    assert limits.form.rows["from"].note.text() == "This is a replay."
+    assert limits.intervals.count() == 0
+
+
 def test_a_reserve_can_be_raised_but_not_lowered(pair, empty_context, qtbot):
     limits, assumptions = pair.form.limits, empty_context.session.assumptions
     limits.toggle.click()

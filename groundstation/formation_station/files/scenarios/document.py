@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +20,7 @@ from formation_core.scenario.setup import Setup
 from formation_station.files.loading import is_orbit_file, load_setup, locate, set_up_in
 from formation_station.files.saving import save_text
 from formation_station.files.scenarios.bundled import BUNDLED_KEYS, bundled_path
+from formation_station.files.scenarios.checked_text import CheckedText
 from formation_station.files.scenarios.keys import as_written, mentions
 from formation_station.files.scenarios.reading import MAX_FILE_BYTES, ScenarioFile
 from formation_station.files.scenarios.toml_edits import TomlText
@@ -53,36 +53,12 @@ _KEYS = list(Scenario.model_fields)
 _ORDER = [*_KEYS[: _KEYS.index("spacecraft")], "defaults", *_KEYS[_KEYS.index("spacecraft") :]]
 
 
-class _Reading:
-    """One text. `file` is None where it is not TOML."""
-
-    def __init__(self, text: str, path: Path) -> None:
-        self.text, self.path, self.syntax_error = text, path, ""
-        try:
-            self.file: ScenarioFile | None = ScenarioFile.parse(path, path.name, text)
-        except InputError as error:
-            self.file, self.syntax_error = None, str(error)
-
-    @cached_property
-    def outcome(self) -> Setup | list[ScenarioError]:
-        if (file := self.file) is None:
-            return [ScenarioError((), self.syntax_error)]
-        found = file.scenario_or_problems()
-        if not isinstance(found, list):
-            try:
-                return set_up_in(self.path.parent, found)
-            except ScenarioError as error:
-                found = [error]
-        placed = dict.fromkeys((file.as_written(each.path), each.cause) for each in found)
-        return [ScenarioError(*each) for each in placed]
-
-
 class ScenarioDocument:
     """It may be wrong while it is edited: `problems` says where. `path` is None until it has a file."""
 
     def __init__(self, text: str = NEW, origin: Path | None = None, *, own_file: bool = False) -> None:
         """`origin` is where the text came from, which its orbit files count from."""
-        self._now = _Reading(text, origin or Path("scenario.toml").absolute())
+        self._now = CheckedText(text, origin or Path("scenario.toml").absolute())
         self.path = origin if own_file else None
         self._saved: str | None = text
         self._undo: list[str] = []
@@ -277,7 +253,7 @@ class ScenarioDocument:
                 if isinstance(file, str) and not (file.startswith("~") or Path(file).is_absolute()):
                     self.put(place, str(folder / file))
             save_text(path, self.text.replace("\n", _line_end(path)))
-        self.path, self._saved, self._now = path, self.text, _Reading(self.text, path)
+        self.path, self._saved, self._now = path, self.text, CheckedText(self.text, path)
 
     def _file_places(self) -> list[KeyPath]:
         """Every key that may name a file."""
@@ -288,7 +264,7 @@ class ScenarioDocument:
         ]
 
     def _read(self, text: str) -> None:
-        self._now = _Reading(text, self._now.path)
+        self._now = CheckedText(text, self._now.path)
 
     @contextmanager
     def _edit(self, path: KeyPath) -> Iterator[TomlText]:

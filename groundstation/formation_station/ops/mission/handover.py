@@ -1,14 +1,17 @@
 """Approval where nothing is sent: the burns go to the mission's own team, and orbit files tell the rest."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from formation_core.arrays import vector3
 from formation_core.formation.goals import Request
 from formation_core.formation.plan import Burn
 from formation_core.formation.snapshot import Snapshot
 from formation_core.planning.proposal import Proposal
 from formation_core.safety.verdict import Check, Verdict
-from formation_station.archive.records import Severity
+from formation_station.archive.records import FlownBurn, Severity
 from formation_station.ops.known.cluster import listed
 from formation_station.ops.mission.link import NEEDS_OUR_SOFTWARE
 from formation_station.ops.mission.reconciling import Outcome
@@ -33,6 +36,14 @@ class HandedFlight(Flight):
         """Those that are counted on."""
         part = self.plan.maneuver(name)
         return tuple(burn for burn in part.burns if burn.start_s < self.called_off_s) if part else ()
+
+    def achieved_burns(self) -> Iterator[FlownBurn]:
+        """Those that the orbit files have shown, at their estimated size."""
+        for part, outcome in zip(self.plan.maneuvers, self.outcomes, strict=True):
+            for burn, seen in zip(part.burns, outcome.burns, strict=True):
+                if seen.achieved_m_s is not None:
+                    dv = vector3(np.array(burn.dv_eci_m_s) * seen.achieved_m_s / burn.dv_m_s)
+                    yield FlownBurn(part.spacecraft, burn.start_s, burn.duration_s, dv, "plan")
 
     @property
     def missed(self) -> list[str]:

@@ -6,15 +6,13 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 
-import numpy as np
-
-from formation_core.arrays import Vector6, vector3
+from formation_core.arrays import Vector6
 from formation_core.astro.elements import Orbit
 from formation_core.errors import InputError
 from formation_core.formation.goals import Request
 from formation_core.safety.file_checks import coarseness
 from formation_core.safety.verdict import Outcome
-from formation_station.archive.records import Decision, FlownBurn
+from formation_station.archive.records import Decision
 from formation_station.archive.store import Archive
 from formation_station.files.mission_file import ClockKind, Mission, differences, save_mission
 from formation_station.ops.alarms.causes import Alarm
@@ -22,10 +20,11 @@ from formation_station.ops.changes import Change
 from formation_station.ops.known.cluster import listed
 from formation_station.ops.mission import exchange
 from formation_station.ops.mission.aims import correction_of, intent_of
-from formation_station.ops.mission.handover import MOVE_FAILED, HandedFlight, HandingApproval
-from formation_station.ops.mission.inbox import MOST_FILES, Inbox
+from formation_station.ops.mission.alarms import folder_alarms
+from formation_station.ops.mission.handover import HandedFlight, HandingApproval
+from formation_station.ops.mission.inbox import Inbox
 from formation_station.ops.mission.link import FolderLink
-from formation_station.ops.mission.picture import IN_USE, REFUSED, REPLACED, FileNote, Picture
+from formation_station.ops.mission.picture import IN_USE, REPLACED, FileNote, Picture
 from formation_station.ops.mission.reconciling import reconcile
 from formation_station.ops.mission.record import Record, restored_flight
 from formation_station.ops.mission.stand_ins import FolderCluster, FolderLedger
@@ -119,20 +118,8 @@ class MissionSession(Session):
         return max(self.cluster.t_s - self.picture.track(name).solution.t_s, 0.0)
 
     def link_alarms(self) -> list[Alarm]:
-        found = [Alarm("critical", "The mission's record cannot be written")] if self.unsaved else []
-        found += [Alarm("serious", "The mission folder cannot be read")] if self.inbox.failure else []
-        if old := tuple(
-            name for name in self.mission.names if self.age_s(name) > self.mission.greatest_age_s
-        ):
-            found.append(Alarm("serious", "Orbit file too old", old))
-        if any(note.outcome == REFUSED for note in self.picture.notes):
-            found.append(Alarm("caution", "An orbit file was refused", logged=True))
-        if self.inbox.left_out:
-            found.append(Alarm("caution", f"Only the newest {MOST_FILES} files are read"))
-        if (flight := self.flight) and flight.state is FlightState.COMPLETED and flight.missed:
-            off_goal = Alarm("caution", "Off its goal", tuple(flight.missed))
-            found.append(Alarm("serious", MOVE_FAILED) if flight.move_failure else off_goal)
-        return found
+        old = tuple(name for name in self.mission.names if self.age_s(name) > self.mission.greatest_age_s)
+        return folder_alarms(self.inbox, self.picture, self.flight, old, unsaved=bool(self.unsaved))
 
     def refresh(self) -> None:
         """Read the folder now, without waiting for new files to stand still."""
@@ -300,15 +287,10 @@ class MissionSession(Session):
 
     def _archive_burns(self, flight: HandedFlight) -> None:
         """As first estimated, for the plots and the reports."""
-        for part, outcome in zip(flight.plan.maneuvers, flight.outcomes, strict=True):
-            for burn, seen in zip(part.burns, outcome.burns, strict=True):
-                if (
-                    seen.achieved_m_s is not None
-                    and (key := (part.spacecraft, burn.start_s)) not in self._archived
-                ):
-                    self._archived.add(key)
-                    dv = vector3(np.array(burn.dv_eci_m_s) * seen.achieved_m_s / burn.dv_m_s)
-                    self.archive.add_burn(FlownBurn(*key, burn.duration_s, dv, "plan"))
+        for burn in flight.achieved_burns():
+            if (key := (burn.spacecraft, burn.start_s)) not in self._archived:
+                self._archived.add(key)
+                self.archive.add_burn(burn)
 
     def _tell_of_files(self) -> None:
         for note in reversed(self.picture.notes):

@@ -89,6 +89,11 @@ class Approval:
         return self.flight if self.flight and self.flight.active else None
 
     @property
+    def open_or_flying(self) -> Proposal | None:
+        """The open proposal, or else that of the plan in flight."""
+        return self.proposal or (self.in_flight.proposal if self.in_flight else None)
+
+    @property
     def needs_real_time(self) -> bool:
         deciding = (self.proposal is not None and not self.awaiting_pass) or self.envelope.request is not None
         working = self.planning and not self.onboard.waiting

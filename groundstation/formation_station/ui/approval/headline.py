@@ -2,12 +2,13 @@
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from formation_station.ui.approval.standing import Stage, Standing
 from formation_station.ui.approval.wording import request_text
 from formation_station.ui.status import status_color
 from formation_station.ui.widgets.badge import StatusBadge
+from formation_station.ui.widgets.controls import thin_progress_bar
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 STEPS = 1000
@@ -24,8 +25,7 @@ class Headline(QFrame):
         self.subject = ElidedLabel(role="caption")
         self.message = Label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.progress = QProgressBar(maximum=STEPS, textVisible=False)
-        self.progress.setFixedHeight(6)
+        self.progress = thin_progress_bar(STEPS)
         top = QHBoxLayout()
         top.addWidget(self.badge, 1)
         top.addWidget(self.number)

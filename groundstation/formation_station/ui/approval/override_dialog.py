@@ -1,11 +1,11 @@
 """Asks for the reason to fly a plan that is no-go."""
 
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QVBoxLayout, QWidget
 
 from formation_core.safety.verdict import Verdict
 from formation_station.ops import signing
 from formation_station.ui.approval.summary_tab import Checklist
-from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.controls import button, row_of, set_available
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 
@@ -25,10 +25,7 @@ class OverrideDialog(QDialog):
         cancel.clicked.connect(self.reject)
         cancel.setDefault(True)
         self.note = Label(role="caption", wrap=True)
-        buttons = QHBoxLayout()
-        buttons.addStretch()
-        buttons.addWidget(cancel)
-        buttons.addWidget(self.sign_button)
+        buttons = row_of(None, cancel, self.sign_button)
         column = QVBoxLayout(self)
         column.setSpacing(8)
         warning = f"{subject} is no-go. {name} accepts these risks, and no others:"

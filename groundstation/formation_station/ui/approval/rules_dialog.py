@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from formation_core.errors import InputError
 from formation_core.formation.settings import SafetyLimits
@@ -10,7 +10,7 @@ from formation_station.ops import signing
 from formation_station.ops.refusal import refuse_if
 from formation_station.ops.session import Session
 from formation_station.ui.context import Context
-from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.controls import button, row_of, set_available
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label, set_tooltip
 
@@ -81,10 +81,7 @@ class RulesDialog(QDialog):
         cancel = button("Cancel")
         cancel.clicked.connect(self.hide)
         self.apply_button.setDefault(True)
-        buttons = QHBoxLayout()
-        buttons.addStretch()
-        buttons.addWidget(cancel)
-        buttons.addWidget(self.apply_button)
+        buttons = row_of(None, cancel, self.apply_button)
         column = QVBoxLayout(self)
         column.setSpacing(10)
         column.addWidget(Label(ABOUT, "muted", wrap=True))

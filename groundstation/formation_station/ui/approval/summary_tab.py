@@ -18,7 +18,7 @@ from formation_station.ui.context import Context
 from formation_station.ui.status import OUTCOME_STATUS, Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import SHAPE_PIXELS, StatusBadge
-from formation_station.ui.widgets.controls import frame
+from formation_station.ui.widgets.controls import rule
 from formation_station.ui.widgets.row_plots import span_s
 from formation_station.ui.widgets.text import Label
 
@@ -94,12 +94,10 @@ class SummaryTab(Tab):
         self.checklist = Checklist()
         self.method = Label(role="caption", wrap=True)
         self.method.setContentsMargins(2, 0, 0, 0)
-        rule = frame("rule")
-        rule.setFixedHeight(1)
         sheet = QWidget()
         column = QVBoxLayout(sheet)
         column.setContentsMargins(0, 0, 0, 0)
-        for part in (self.origin, self.figures, self.method, rule, self.checklist):
+        for part in (self.origin, self.figures, self.method, rule(), self.checklist):
             column.addWidget(part)
         column.addStretch()
         self.column.addWidget(scrolled(sheet))

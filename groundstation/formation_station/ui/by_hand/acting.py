@@ -1,9 +1,9 @@
-"""What the three dialogs share."""
+"""What the dialogs of this folder share."""
 
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
 from formation_core.errors import InputError
 from formation_core.formation.snapshot import Snapshot
@@ -65,17 +65,6 @@ class ActingDialog(QDialog):
     def _on_change(self) -> None:
         if self.isVisible():
             self.refresh()
-
-
-def row_of(*parts: QWidget | None) -> QHBoxLayout:
-    """None is a stretch."""
-    row = QHBoxLayout()
-    for part in parts:
-        if part is None:
-            row.addStretch()
-        else:
-            row.addWidget(part)
-    return row
 
 
 def paths_of(title: str, proposal: Proposal) -> WhatIf:

@@ -12,16 +12,14 @@ from formation_station.ops.plans.hand_plan import NO_BURNS, HandPlan, in_axes, w
 from formation_station.ops.plans.pass_gate import why_too_early
 from formation_station.ops.rehearsal.scripted import OPERATOR_LEAD_S
 from formation_station.ops.session import Session
-from formation_station.ui.by_hand.acting import NOT_REPORTED, ActingDialog, row_of
+from formation_station.ui.by_hand.acting import NOT_REPORTED, ActingDialog
 from formation_station.ui.by_hand.afterwards import Afterwards, held_text
 from formation_station.ui.by_hand.burn_form import BurnForm
+from formation_station.ui.by_hand.burn_table import burn_table
 from formation_station.ui.by_hand.drag_timeline import LEGEND, DragTimeline
-from formation_station.ui.by_hand.replace_box import ReplaceDialog
+from formation_station.ui.by_hand.replace_dialog import ReplaceDialog
 from formation_station.ui.context import Context
-from formation_station.ui.status import Status, status_icon
-from formation_station.ui.widgets import formats
-from formation_station.ui.widgets.controls import button, set_available
-from formation_station.ui.widgets.table import Column, Table, swatch
+from formation_station.ui.widgets.controls import button, row_of, set_available
 from formation_station.ui.widgets.text import ElidedLabel, Label
 
 _FIRST_DV_M_S = (0.0, 0.01, 0.0)
@@ -40,7 +38,10 @@ class BurnDialog(ActingDialog):
         self._in_hand = False  # there are edits that have not gone to the gate
         self._source = 0  # the number of the plan that they came from
         self.heading = Label(role="strong", wrap=True)
-        self.timeline, self.table = DragTimeline(context), Table("Burns", self._columns())
+        self.timeline, self.table = (
+            DragTimeline(context),
+            burn_table(context, lambda name: self._held.get(name, "")),
+        )
         self.form, self.afterwards = BurnForm(context), Afterwards()
         self.replace = ReplaceDialog(context, self)
         self.add_button = button("Add a burn", "A new burn, after the one that is picked", icon="plus")
@@ -260,38 +261,6 @@ class BurnDialog(ActingDialog):
         self._begin(HandPlan())
         self.hide()
         self.context.show_panel("approval")
-
-    def _columns(self) -> list[Column]:
-        def utc(each: TimedBurn) -> str:
-            return (
-                self.context.session.cluster.utc_text(each.burn.start_s)[5:] if self.context.session else ""
-            )
-
-        return [
-            Column(
-                "Craft",
-                "The spacecraft that burns",
-                lambda each: each.typed.spacecraft,
-                icon=lambda each: swatch(self.context.color_of(each.typed.spacecraft)),
-            ),
-            Column(
-                "Start, UTC",
-                "When the thruster lights",
-                utc,
-                icon=lambda each: status_icon(Status.CRITICAL) if each.problem else None,
-                detail=lambda each: each.problem or "",
-            ),
-            Column(
-                "Then holds", "Its goal after arrival", lambda each: self._held.get(each.typed.spacecraft, "")
-            ),
-            Column("Δv", "Its size", lambda each: formats.delta_v(each.burn.dv_m_s), lambda e: e.burn.dv_m_s),
-            Column(
-                "Length",
-                "It follows from the thruster",
-                lambda each: formats.duration(each.burn.duration_s or None),
-                lambda each: each.burn.duration_s,
-            ),
-        ]
 
     def _lay_out(self) -> None:
         left, right, middle = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()

@@ -8,10 +8,9 @@ from formation_core.formation.by_hand import HandBurn, TimedBurn
 from formation_core.formation.snapshot import Snapshot
 from formation_core.formation.spacecraft import Spacecraft
 from formation_station.files.clock import Clock
-from formation_station.ui.by_hand.acting import row_of
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
-from formation_station.ui.widgets.controls import Choice
+from formation_station.ui.widgets.controls import Choice, row_of
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.table import swatch
 from formation_station.ui.widgets.text import Label, set_style, set_tooltip

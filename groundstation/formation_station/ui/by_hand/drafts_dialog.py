@@ -12,10 +12,10 @@ from formation_core.formation.goals import Request
 from formation_station.ops.plans.drafts import DraftPreview
 from formation_station.ops.session import Session
 from formation_station.ui.approval.wording import request_text
-from formation_station.ui.by_hand.acting import ActingDialog, paths_of, row_of
+from formation_station.ui.by_hand.acting import ActingDialog, paths_of
 from formation_station.ui.by_hand.previews import PLANES, PathPlots, previews_table, verdict_of
 from formation_station.ui.context import Context
-from formation_station.ui.widgets.controls import Choice, button, set_available
+from formation_station.ui.widgets.controls import Choice, button, row_of, set_available
 from formation_station.ui.widgets.table import ROW_PIXELS
 from formation_station.ui.widgets.text import ElidedLabel, Label, confirm, set_tooltip, tooltip
 

@@ -23,7 +23,7 @@ LEGEND = (
 class _Handles(pg.ScatterPlotItem):  # type: ignore[misc]
     """Each point's data is its burn's place in the list."""
 
-    dragged = Signal(int, float, bool)  # the place, the time under the mouse, and whether it was let go
+    dragged = Signal(int, float)  # the place, and the time under the mouse
 
     def __init__(self) -> None:
         super().__init__()
@@ -39,7 +39,7 @@ class _Handles(pg.ScatterPlotItem):  # type: ignore[misc]
             return
         event.accept()
         self.held = None if event.isFinish() else place
-        self.dragged.emit(place, event.pos().x() + self._grip_s, event.isFinish())
+        self.dragged.emit(place, event.pos().x() + self._grip_s)
 
 
 class DragTimeline(RowPlot):
@@ -52,7 +52,7 @@ class DragTimeline(RowPlot):
         self.setAccessibleName("Burn timeline")
         self.handles = _Handles()
         self.handles.sigClicked.connect(lambda _, points: self.picked.emit(points[0].data()))
-        self.handles.dragged.connect(lambda place, t_s, _: self.moved.emit(place, float(round(t_s))))
+        self.handles.dragged.connect(lambda place, t_s: self.moved.emit(place, float(round(t_s))))
         self.plot.scene().sigMouseClicked.connect(self._on_double_click)
         self._passing: list[Any] = []
 

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 from formation_core.formation.by_hand import LONGEST_HORIZON_DAYS, Retirement, why_not_retire
 from formation_core.formation.goals import Request
 from formation_station.ops.rehearsal.scripted import OPERATOR_LEAD_S
-from formation_station.ui.by_hand.acting import NOT_REPORTED, ActingDialog, row_of
+from formation_station.ui.by_hand.acting import NOT_REPORTED, ActingDialog
 from formation_station.ui.context import Context
-from formation_station.ui.widgets.controls import Choice, button, set_available
+from formation_station.ui.widgets.controls import Choice, button, row_of, set_available
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.table import swatch
 from formation_station.ui.widgets.text import Label

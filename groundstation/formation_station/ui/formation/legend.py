@@ -8,7 +8,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from formation_station.ui import theme
+from formation_station.ui.widgets.row_plots import small_font
 
 ROW_PIXELS = 14
 LEAST_CELL_PIXELS, MOST_CELL_PIXELS = 125, 160
@@ -26,9 +26,7 @@ class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.entries: Sequence[Entry] = ()
-        font = theme.base_font()
-        font.setPixelSize(11)
-        self.setFont(font)
+        self.setFont(small_font())
 
     def set_entries(self, entries: Sequence[Entry]) -> None:
         self.entries = entries

@@ -167,9 +167,7 @@ class FormationPanel(QWidget):
             self.redraw()
 
     def _prediction(self, session: Session) -> Predicted | None:
-        """Of the open proposal, or of the plan in flight."""
-        flight = session.approval.in_flight
-        proposal = session.approval.proposal or (flight.proposal if flight else None)
+        proposal = session.approval.open_or_flying
         if proposal is None:
             self._predicted = None
         elif self._predicted is None or self._predicted.proposal is not proposal:

@@ -15,6 +15,7 @@ from formation_station.ui import theme
 from formation_station.ui.context import Context
 from formation_station.ui.telemetry.curves import Curve, PixelItem
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.row_plots import faded, small_font
 from formation_station.ui.widgets.text import set_tooltip
 
 MARGIN_PIXELS = 12
@@ -50,16 +51,15 @@ class _Dial(PixelItem):
     vectors = Vectors()
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        vectors, font = self.vectors, theme.base_font()
-        font.setPixelSize(11)
-        painter.setFont(font)
+        vectors = self.vectors
+        painter.setFont(small_font())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._paint_rings(painter, vectors.ring_m)
         self._paint_angle(painter, vectors.now)
         # The shorter arrow goes on top: parallel vectors would otherwise hide it.
         for part in sorted((0, 1), key=lambda part: -math.hypot(*vectors.now[2 * part : 2 * part + 2])):
             x, y, name, color = 2 * part, 2 * part + 1, ("δe", "δi")[part], vector_colors()[part]
-            faint = QColor(color.red(), color.green(), color.blue(), 150)
+            faint = faded(color, 150)
             flown = Curve(name, vectors.flown[x], vectors.flown[y], faint)
             ahead = Curve(name, vectors.predicted[x], vectors.predicted[y], faint, dashed=True)
             self.paint_curves(painter, [flown, ahead])

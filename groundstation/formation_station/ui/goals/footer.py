@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from formation_core.formation.sketch import Sketch
 from formation_station.ops.known.cluster import KnownCluster
@@ -11,7 +11,7 @@ from formation_station.ui.goals.form import Note, column
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
-from formation_station.ui.widgets.controls import button, frame, tool_button
+from formation_station.ui.widgets.controls import button, frame, thin_progress_bar, tool_button
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_tooltip
 
 MOST_CHARACTERS = 330  # of a message; the rest is in its tooltip
@@ -45,8 +45,7 @@ class Footer(QWidget):
         self.copy_button = tool_button("content-copy", "Copy as scenario TOML")
         self.cancel_button = button("Cancel", "Stop planning")
         self.step = ElidedLabel("", "caption")
-        self.bar = QProgressBar(textVisible=False, maximum=1000)
-        self.bar.setFixedHeight(6)
+        self.bar = thin_progress_bar(1000)
 
         self._progress = QWidget()
         progress = column(self._progress, 2)

@@ -17,7 +17,7 @@ from formation_station.ui.goals.scope import Scope
 from formation_station.ui.goals.target_set_page import TargetSetPage
 from formation_station.ui.goals.timing import Timing
 from formation_station.ui.goals.typed import FieldError
-from formation_station.ui.widgets.controls import button, frame, tool_button
+from formation_station.ui.widgets.controls import button, rule, tool_button
 
 LAYOUT_MS = 30
 LEVELS: dict[Autonomy, tuple[str, str]] = {
@@ -25,12 +25,6 @@ LEVELS: dict[Autonomy, tuple[str, str]] = {
     "medium": ("Target set", "Medium autonomy: guidance assigns your targets."),
     "low": ("One by one", "Low autonomy: give each spacecraft its target."),
 }
-
-
-def _rule() -> QWidget:
-    rule = frame("rule")
-    rule.setFixedHeight(1)
-    return rule
 
 
 class RequestForm(QWidget):
@@ -87,9 +81,9 @@ class RequestForm(QWidget):
         parts = QVBoxLayout(content)
         parts.setContentsMargins(10, 2, 10, 6)
         parts.addLayout(heading)
-        for part in (self.whom, *self._pages.values(), _rule(), self.timing):
+        for part in (self.whom, *self._pages.values(), rule(), self.timing):
             parts.addWidget(part)
-        for part in (self.planned_by, _rule(), self.options, self.limits):
+        for part in (self.planned_by, rule(), self.options, self.limits):
             parts.addWidget(part)
         parts.addStretch()
         self.scroller = QScrollArea(widgetResizable=True)
@@ -99,7 +93,7 @@ class RequestForm(QWidget):
         layout = column(self, 2)
         layout.addLayout(levels)
         layout.addWidget(self.scroller)
-        layout.addWidget(_rule())
+        layout.addWidget(rule())
 
     def show_scope(self, scope: Scope) -> None:
         self.scope, self._natural_form = scope, scope.natural_form

@@ -12,8 +12,7 @@ from formation_station.ui.goals.typed import FieldError, Unreadable, read
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import tool_button
 from formation_station.ui.widgets.number_field import NumberField
-
-SECONDS_IN = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "d": 86400, "day": 86400}
+from formation_station.ui.widgets.quantities import SECONDS_IN
 
 
 class Timing(QWidget):

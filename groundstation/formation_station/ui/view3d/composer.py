@@ -74,8 +74,7 @@ class Composer:
         return _with_goals(scene, cluster, orbit, picture, selection)
 
     def _picture_of(self, session: Session) -> PlanPicture | None:
-        flight = session.approval.in_flight
-        proposal = session.approval.proposal or (flight.proposal if flight else None)
+        proposal = session.approval.open_or_flying
         if proposal is None or proposal.plan.reference != session.cluster.reference:
             return None
         if self._picture is None or self._picture.proposal is not proposal:

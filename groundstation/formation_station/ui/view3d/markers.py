@@ -146,11 +146,11 @@ def keep_clear(frame: Frame, room: Room) -> None:
 
 def draw_names(painter: QPainter, frame: Frame, room: Room) -> None:
     """A name that finds no room is left out. A crowd names only what is selected, stale or the reference."""
+    if Layer.NAMES not in frame.layers:
+        return
     seen = [
         (c, pixel) for c, pixel in zip(frame.scene.crafts, frame.pixels, strict=True) if frame.in_view[c.name]
     ]
-    if Layer.NAMES not in frame.layers:
-        return
     pens.use_font(painter, 12, strong=True)
     for craft, pixel in sorted(seen, key=lambda pair: _rank(frame, pair[0])):
         if _rank(frame, craft) == _ORDINARY and len(seen) > frame.most_names:

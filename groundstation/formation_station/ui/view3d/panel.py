@@ -5,13 +5,13 @@ from functools import cache, partial
 
 import numpy as np
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QColor, QHideEvent, QKeySequence, QResizeEvent, QShowEvent
+from PySide6.QtGui import QAction, QActionGroup, QColor, QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from formation_core.arrays import Array
 from formation_station.ops.changes import Change
 from formation_station.ops.known.ring import is_ring
-from formation_station.ui import theme
+from formation_station.ui import actions, theme
 from formation_station.ui.context import Context
 from formation_station.ui.view3d.camera import Viewpoint
 from formation_station.ui.view3d.composer import Composer, with_what_if
@@ -144,10 +144,8 @@ class ViewPanel(QWidget):
             action.toggled.connect(partial(self.stage.show_layer, layer))
 
     def _action(self, title: str, key: str, act: Callable[[], None]) -> QAction:
-        action = QAction(title, self)
-        action.setShortcut(QKeySequence(key))
+        action = actions.action(self, title, act, key)
         action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        action.triggered.connect(lambda: act())
         self.addAction(action)
         return action
 

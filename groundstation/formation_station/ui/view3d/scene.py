@@ -159,10 +159,8 @@ class Scene:
         parts = [(self.positions_m, np.array([craft.index for craft in self.crafts], np.int64))]
         if Layer.PLANNED in layers:
             parts.append((self.plan_extent_m, np.full(len(self.plan_extent_m), NOBODY)))
-        for layer in [each for each in (Layer.GOALS, Layer.TRAILS) if each in layers and each in self.lines][
-            :1
-        ]:
-            lines = self.lines[layer]
+        if drawn := [each for each in (Layer.GOALS, Layer.TRAILS) if each in layers and each in self.lines]:
+            lines = self.lines[drawn[0]]
             parts.append((lines.drawn_m, lines.owners[lines.segments.ravel()]))
         points_m = np.concatenate([points_m for points_m, _ in parts])
         if not self.leavers:

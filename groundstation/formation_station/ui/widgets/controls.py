@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QProgressBar, QPushButton, QToolButton, QWidget
 
 from formation_station.ui import theme
 from formation_station.ui.widgets.text import literal, set_tooltip
@@ -42,6 +42,30 @@ def frame(role: str) -> QFrame:
     made = QFrame()
     made.setProperty("role", role)
     return made
+
+
+def rule() -> QWidget:
+    """A line across a column."""
+    made = frame("rule")
+    made.setFixedHeight(1)
+    return made
+
+
+def thin_progress_bar(steps: int = 100) -> QProgressBar:
+    made = QProgressBar(textVisible=False, maximum=steps)
+    made.setFixedHeight(6)
+    return made
+
+
+def row_of(*parts: QWidget | None) -> QHBoxLayout:
+    """None is a stretch."""
+    row = QHBoxLayout()
+    for part in parts:
+        if part is None:
+            row.addStretch()
+        else:
+            row.addWidget(part)
+    return row
 
 
 class Choice(QComboBox):

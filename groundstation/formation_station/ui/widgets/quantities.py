@@ -6,10 +6,11 @@ from collections.abc import Mapping
 
 from formation_core.errors import InputError
 
+SECONDS_IN: dict[str, float] = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "d": 86400, "day": 86400}
 _FAMILIES: tuple[dict[str, float], ...] = (
     {"m": 1, "km": 1000, "cm": 0.01, "mm": 0.001},
     {"m/s": 1, "km/s": 1000, "cm/s": 0.01, "mm/s": 0.001},
-    {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "d": 86400, "day": 86400},
+    SECONDS_IN,
     {"°": 1, "deg": 1, "rad": math.degrees(1)},
     {"kg": 1, "g": 0.001},
 )

@@ -1,6 +1,6 @@
 """Runs the Monte Carlo cross-check, and shows its interval beside the preview's figure."""
 
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from formation_core.planning.proposal import Proposal
 from formation_core.safety.findings import CrossCheck
@@ -8,7 +8,7 @@ from formation_station.ops.plans.cross_check import cross_check_text
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets.badge import StatusBadge
-from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.controls import button, set_available, thin_progress_bar
 from formation_station.ui.widgets.number_field import NumberField
 from formation_station.ui.widgets.text import Label
 
@@ -36,8 +36,7 @@ class CrossCheckBox(QWidget):
         self.radius.setPlaceholderText("real")
         self.run_button = button("Run")
         self.run_button.clicked.connect(self._run_or_cancel)
-        self.progress = QProgressBar(textVisible=False)
-        self.progress.setFixedHeight(6)
+        self.progress = thin_progress_bar()
         self.outcome = StatusBadge(wrap=True)
         self.method = Label(role="caption", wrap=True)
         row = QHBoxLayout()

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from formation_core.planning.proposal import Proposal
 from formation_station.ui.approval.safety import basis
 from formation_station.ui.approval.safety.cross_check_box import CrossCheckBox
-from formation_station.ui.approval.tab import Tab
+from formation_station.ui.approval.tab import Tab, scrolled
 from formation_station.ui.context import Context
 from formation_station.ui.widgets.text import Label
 
@@ -58,10 +58,7 @@ class MethodsView(Tab):
             column.addWidget(part)
             column.addSpacing(8)
         column.addStretch()
-        self.scroller = QScrollArea(widgetResizable=True)
-        self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.scroller.setWidget(page)
-        self.column.addWidget(self.scroller)
+        self.column.addWidget(scrolled(page))
 
     def draw(self, proposal: Proposal) -> None:
         self.figures.show_lines(basis.figures(proposal))

@@ -3,12 +3,12 @@
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from formation_core.formation.goals import Request
 from formation_station.ops.plans.computation import Computation
 from formation_station.ui.approval.tab import in_a_row
-from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.controls import button, set_available, thin_progress_bar
 from formation_station.ui.widgets.text import ElidedLabel, Label, set_style
 
 Result = TypeVar("Result")
@@ -29,8 +29,7 @@ class Study(QWidget, Generic[Result]):
         self.run_button = button("Compute", role="flat")
         self.run_button.clicked.connect(self._run_or_cancel)
         self.note = Label(role="caption", wrap=True)
-        self.progress = QProgressBar(textVisible=False)
-        self.progress.setFixedHeight(6)
+        self.progress = thin_progress_bar()
         self.body = QWidget()
         self.body_column = QVBoxLayout(self.body)
         self.body_column.setContentsMargins(0, 0, 0, 0)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from formation_station.ui.approval.trades.duration_study import DurationStudy
 from formation_station.ui.approval.trades.planner_study import PlannerStudy
 from formation_station.ui.context import Context
-from formation_station.ui.widgets.controls import frame
+from formation_station.ui.widgets.controls import rule
 
 
 class TradesTab(QWidget):
@@ -18,12 +18,10 @@ class TradesTab(QWidget):
         self._context = context
         self.planners = PlannerStudy()
         self.duration = DurationStudy(context)
-        rule = frame("rule")
-        rule.setFixedHeight(1)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 6, 0, 0)
         column.setSpacing(4)
-        for part in (self.planners, rule, self.duration):
+        for part in (self.planners, rule(), self.duration):
             column.addWidget(part, part is self.duration)
         for study in (self.planners, self.duration):
             study.picked.connect(self.picked)

@@ -9,12 +9,12 @@ from formation_core.safety.verdict import Verdict
 from formation_station.ops.session import Session
 from formation_station.ui.approval.override_dialog import ask_reason, same_risks
 from formation_station.ui.approval.summary_tab import Checklist
-from formation_station.ui.by_hand.acting import ActingDialog, paths_of, row_of
+from formation_station.ui.by_hand.acting import ActingDialog, paths_of
 from formation_station.ui.context import Context
 from formation_station.ui.status import Status
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
-from formation_station.ui.widgets.controls import button, set_available
+from formation_station.ui.widgets.controls import button, row_of, set_available
 from formation_station.ui.widgets.text import Label, set_tooltip
 
 _HOW = "The plan flies on until you sign. Then everybody stops, and these burns are loaded and armed."

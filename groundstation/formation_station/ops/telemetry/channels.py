@@ -62,10 +62,19 @@ HILL_CHANNELS = ("x", "y", "z", "vx", "vy", "vz")
 ROE_CHANNELS = ("da", "dlambda", "dex", "dey", "dix", "diy")
 # Stored too, but not for plotting: inertial positions, from which the range of any pair follows.
 INERTIAL_CHANNELS = ("eci_x", "eci_y", "eci_z")
+_AT_ORIGIN_M = 1e-3
 
 
 def empty_frame(count: int) -> dict[str, Array]:
     return {key: np.full(count, np.nan) for key in (*CHANNELS, *INERTIAL_CHANNELS)}
+
+
+def since_rollover(times_s: Array, paths_m: Array) -> tuple[Array, Array]:
+    """Of times (T,) and Hill positions (T, N, 3), those that are about the same reference as the last."""
+    rows, references = np.nonzero(norm(paths_m) < _AT_ORIGIN_M)
+    earlier = rows[~np.isin(rows, rows[references == references[-1]])] if len(rows) else rows
+    start = earlier[-1] + 1 if len(earlier) else 0
+    return times_s[start:], paths_m[start:]
 
 
 def derive_frame(

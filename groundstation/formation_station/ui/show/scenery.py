@@ -8,6 +8,7 @@ from formation_core.arrays import Array, norm
 from formation_core.astro.elements import Orbit
 from formation_core.astro.linear import path
 from formation_station.ops.show.show import Chapter, Show
+from formation_station.ops.telemetry.channels import since_rollover
 from formation_station.ui.view3d.composer import globe_at
 from formation_station.ui.view3d.goal_paths import distinct_paths
 from formation_station.ui.view3d.plan_picture import PlanPicture
@@ -92,7 +93,8 @@ class Scout:
                 cluster.positions_now() - head_m
             )
         paths_m = np.concatenate([paths_m.reshape(-1, *head_m.shape), head_m[None]])
-        return (t_s - np.append(times_s, t_s)) / length_s, paths_m.swapaxes(0, 1)
+        times_s, paths_m = since_rollover(np.append(times_s, t_s), paths_m)
+        return (t_s - times_s) / length_s, paths_m.swapaxes(0, 1)
 
     def _paths(self, orbit: Orbit) -> tuple[tuple[Array, ...], dict[int, Array]]:
         show, session = self._show, self._show.session

@@ -17,6 +17,7 @@ from formation_core.planning.proposal import Proposal
 from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.known.foresight import Foresight
 from formation_station.ops.session import Session
+from formation_station.ops.telemetry.channels import since_rollover
 from formation_station.ui.view3d.goal_paths import goal_lines, sketch_lines
 from formation_station.ui.view3d.plan_picture import PlanPicture, burn_arrows
 from formation_station.ui.view3d.scene import (
@@ -43,8 +44,6 @@ class Composer:
 
     def __init__(self) -> None:
         self._picture: PlanPicture | None = None
-        self._reference = ""
-        self._reference_since_s = -math.inf
 
     def compose(
         self, session: Session | None, cursor_s: float | None, sketch: Sketch | None, selection: Sequence[str]
@@ -52,9 +51,6 @@ class Composer:
         if session is None or (orbit := session.cluster.orbit) is None:
             return Scene(banner="Waiting for the cluster reference to report" if session else "")
         cluster = session.cluster
-        if cluster.reference != self._reference:
-            self._reference_since_s = orbit.t_s if self._reference else -math.inf
-            self._reference = cluster.reference
         picture = self._picture_of(session)
         if picture and cursor_s is not None and cursor_s >= _preview_from_s(session, picture.proposal):
             scene = _preview(cluster, picture, cursor_s)
@@ -85,8 +81,6 @@ class Composer:
         """The last orbit, with its latest burns. Samples about another reference do not join these."""
         length_s = orbit.period_s * (_CROWDED_TRAIL_ORBITS if len(scene.crafts) > CROWD else 1)
         from_s = scene.t_s - length_s
-        if scene.t_s >= self._reference_since_s:
-            from_s = max(from_s, self._reference_since_s)
         times_s, paths_m = session.history.trails(from_s, scene.t_s, _TRAIL_POINTS)
         if (foresight := session.cluster.foresight) and scene.t_s > (known_s := session.cluster.known_s):
             ahead_s = np.linspace(max(from_s, known_s), scene.t_s, _TRAIL_POINTS // 2)
@@ -97,11 +91,11 @@ class Composer:
         for craft in scene.crafts:
             if craft.stale_s is None:
                 heads_m[0, craft.index] = craft.position_m
-        times_s, paths_m = np.append(times_s, scene.t_s), np.concatenate([paths_m, heads_m])
+        times_s, paths_m = since_rollover(np.append(times_s, scene.t_s), np.concatenate([paths_m, heads_m]))
         trails = Lines.of(list(paths_m.swapaxes(0, 1)), range(paths_m.shape[1]))
         fading = (1 - (scene.t_s - times_s) / length_s).clip(0, 1) ** 2
         trails = replace(trails, opacity=np.tile(fading, paths_m.shape[1]))
-        flown = session.history.burns(None, max(from_s, scene.t_s - length_s / 3), scene.t_s)
+        flown = session.history.burns(None, max(times_s[0], scene.t_s - length_s / 3), scene.t_s)
         burns = [(session.cluster.index(burn.spacecraft), burn.mid_s, burn.dv_eci_m_s) for burn in flown]
         arrows = tuple(burn_arrows(burns, times_s, paths_m, orbit))
         return replace(scene.with_lines(Layer.TRAILS, trails), arrows=arrows)

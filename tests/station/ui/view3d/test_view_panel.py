@@ -7,6 +7,7 @@ from formation_core.formation.sketch import sketch
 from formation_station.ops.standing.team_draft import TeamDraft
 from formation_station.ui.view3d import pens, shaders
 from formation_station.ui.view3d.camera import Viewpoint
+from formation_station.ui.view3d.composer import Composer
 from formation_station.ui.view3d.panel import ViewPanel
 from formation_station.ui.view3d.scene import Layer, Moment
 
@@ -145,6 +146,9 @@ def test_trails_start_afresh_about_a_new_reference(context, flat_view, fly):
     assert (
         np.linalg.norm(np.diff(scene.lines[Layer.TRAILS].drawn_m.reshape(-1, 2, 3), axis=1), axis=2).max() < 5
     )
+    # A replay or a rehearsal has not seen the change happen.
+    unseen = Composer().compose(session, None, None, ()).lines[Layer.TRAILS].drawn_m
+    assert unseen == pytest.approx(scene.lines[Layer.TRAILS].drawn_m)
 
 
 def test_trails_and_the_past_come_from_the_record(open_scenario, either_view, picture, fly):

@@ -75,6 +75,8 @@ class ReplaySession(Session):
         cluster, playhead, was_up = self.cluster, self.playhead, self.cluster.link_up
         self._recorded.until_s = playhead.t_s
         self._downlink.read()
+        for packet in self._recorded.due():
+            self._downlink.hear(packet)
         if not cluster.ready:
             raise damage(self.archive.path, "its packets do not describe a cluster")
         cluster.now_s = min(playhead.t_s, cluster.t_s + TICK_S)

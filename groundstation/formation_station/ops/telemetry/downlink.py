@@ -68,7 +68,7 @@ class Downlink:
             heard = True
             if self._sampler:
                 self._keyframes.hear(self._backlog[0])
-            self._hear(packet := self._backlog.popleft())
+            self.hear(packet := self._backlog.popleft())
             if isinstance(packet.message, tm.ClusterTime) and time.monotonic() > deadline:
                 break
         return heard
@@ -77,10 +77,10 @@ class Downlink:
         """Know the cluster from packets that are on record already."""
         sampler, self._sampler, self._restoring = self._sampler, None, True
         for packet in greeting:
-            self._hear(packet)
+            self.hear(packet)
         self._sampler, self._restoring = sampler, False
 
-    def _hear(self, packet: Packet) -> None:
+    def hear(self, packet: Packet) -> None:
         if isinstance(packet.message, tm.Telemetry):
             for tap in self.taps:
                 tap(packet)

@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from formation_core.errors import InputError
 from formation_core.messages.codec import Packet, StreamDecoder
@@ -34,10 +34,13 @@ class RecordedLink:
             raise damage(archive.path, f"a keyframe cannot be read: {error}") from None
 
     def receive(self) -> bytes:
-        packets, self._keyframe = [self._keyframe], b""
+        """The keyframe, once. What follows it comes from `due`, so that no packet is decoded twice."""
+        keyframe, self._keyframe = self._keyframe, b""
+        return keyframe
+
+    def due(self) -> Iterator[Packet]:
         while (self._ahead or self._read()) and _time_of(self._ahead[0]) <= self.until_s:
-            packets.append(self._ahead.popleft().raw)
-        return b"".join(packets)
+            yield self._ahead.popleft()
 
     def last_tick_s(self) -> float:
         """Reads on to the end of the archive, and gives out nothing more."""

@@ -1,6 +1,6 @@
 """Recoveries in words, for the window, the command line and reports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from formation_core.planning.contingency import Contingency
 from formation_station.ops.known.cluster import listed
@@ -22,6 +22,15 @@ def last_chance_s(found: Contingency, passes: Passes) -> float | None:
         return None
     noticed_s = min(found.start_s + _NOTICED_AFTER_S, found.decide_by_s)
     return passes.last_chance_s(noticed_s, found.decide_by_s, STOP_AND_UPLINK_S)
+
+
+def next_lull_s(burns_s: Iterable[tuple[float, float]], t_s: float, length_s: float) -> float:
+    """When no thruster fires for so long, at `t_s` or later. Each burn is its start and its end."""
+    for start_s, end_s in sorted(burns_s):
+        if start_s >= t_s + length_s:
+            break
+        t_s = max(t_s, end_s)
+    return t_s
 
 
 def out_of_reach(found: Contingency, passes: Passes) -> bool:

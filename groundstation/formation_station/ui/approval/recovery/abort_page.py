@@ -12,8 +12,8 @@ from formation_core.formation.prediction import Prediction
 from formation_core.planning.proposal import AbortKind, AbortOption
 from formation_core.safety.verdict import Verdict
 from formation_station.ops.plans.cluster_moves import unchecked_outside
-from formation_station.ops.recovery.abort import PASS_ENDING
-from formation_station.ops.recovery.words import changes_text
+from formation_station.ops.recovery.abort import FRESH_S, PASS_ENDING
+from formation_station.ops.recovery.words import changes_text, next_lull_s
 from formation_station.ops.session import Session
 from formation_station.ops.signing import failed
 from formation_station.ui.approval.override_dialog import ask_reason, same_risks
@@ -128,6 +128,7 @@ class AbortPage(QWidget):
         if why_not == PASS_ENDING and (now := cluster.passes.at(cluster.t_s)):
             left = formats.duration(max(0, round(now.end_s - cluster.now_s)))
             why_not = f"Too little of this pass is left. Once it ends, in {left}, you can sign for the next."
+        why_not = why_not or _busy_text(session)
         self.hindrance.set(Status.STANDBY, why_not or "")
         self.hindrance.setVisible(bool(why_not))
 
@@ -218,3 +219,17 @@ class AbortPage(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         self._options = None
         self._show_in_view()
+
+
+def _busy_text(session: Session) -> str | None:
+    """In a large cluster one burn follows another, and each makes the preview out of date."""
+    flight, cluster = session.approval.in_flight, session.cluster
+    if flight is None or not cluster.in_contact or not session.abort.why_outdated():
+        return None
+    burns_s = [(burn.start_s, burn.end_s) for part in flight.still_flown.maneuvers for burn in part.burns]
+    if (wait_s := next_lull_s(burns_s, cluster.t_s, FRESH_S) - cluster.t_s) <= 0:
+        return None
+    return (
+        f"A new plan can be signed only between burns. The next gap of {formats.duration(FRESH_S)} "
+        f"begins in {formats.duration(round(wait_s))}."
+    )

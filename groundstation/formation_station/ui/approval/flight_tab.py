@@ -24,7 +24,7 @@ PART_STATUS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Part:
     """A view of one spacecraft's progress."""
 
@@ -65,7 +65,7 @@ class FlightTab(Tab):
         return [
             Column(
                 "Craft",
-                "The spacecraft that the plan moves",
+                "The spacecraft that the plan moves. Those in trouble come first.",
                 lambda part: part.name,
                 icon=lambda part: status_icon(self._status(part)),
             ),
@@ -120,6 +120,8 @@ class FlightTab(Tab):
         else:
             self.figures["next"].set("none", "", "No planned burn is still to start")
         self.timeline.marks.update_live()
+        troubled_first = sorted(self._parts, key=lambda part: -max(self._status(part), Status.STANDBY))
+        self.table.update_rows(troubled_first, lambda part: part.name in self.context.selection)
         self.table.fit_columns()
         self.table.viewport().update()
 

@@ -8,10 +8,9 @@ from PySide6.QtWidgets import (
 
 from formation_core.formation.settings import Avoidance
 from formation_station.ops.session import Session
-from formation_station.ui.authorities.terms_dialog import TermsDialog, spent_in_a_day_m_s
+from formation_station.ui.authorities.terms_dialog import LEFT, SPENT, TermsDialog, spent_in_a_day_m_s
 from formation_station.ui.authorities.wording import protection, safe_mode_sentence
 from formation_station.ui.context import Context
-from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button, frame, set_available
 from formation_station.ui.widgets.number_field import NumberField
@@ -42,7 +41,7 @@ class AvoidanceDialog(TermsDialog):
             for key, (_, unit, low, high) in _TERMS.items()
         }
         terms = {_TERMS[key][0]: field for key, field in self.fields.items()}
-        super().__init__(context, parent, ABOUT, terms, "Spent in 24 h", "Budget left")
+        super().__init__(context, parent, ABOUT, terms, SPENT, LEFT)
         self.setWindowTitle("Avoidance and safe mode")
         self.resize(620, 560)
         self.safe_state = StatusBadge(role="strong", wrap=True)
@@ -79,7 +78,7 @@ class AvoidanceDialog(TermsDialog):
         self.safe_button.setText("Leave safe mode" if safe_mode.on else "Enter safe mode")
         set_available(self.safe_button, "For the whole cluster", safe_mode.why_not_change(not safe_mode.on))
         figures = [
-            (formats.delta_v(spent_m_s), formats.delta_v(authority.budget_left_m_s(name)))
+            {"spent": spent_m_s, "left": authority.budget_left_m_s(name)}
             for name, spent_m_s in spent_in_a_day_m_s(session, "avoidance").items()
         ]
         self.show_figures(session, figures)

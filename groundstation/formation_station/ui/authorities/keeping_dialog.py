@@ -1,5 +1,7 @@
 """The standing authority to burn for formation keeping: its terms, its use, and how to change it."""
 
+import math
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QWidget,
@@ -8,14 +10,14 @@ from PySide6.QtWidgets import (
 from formation_core.errors import InputError
 from formation_core.formation.trajectories import MAX_OFFSET_M
 from formation_station.ops.session import Session
-from formation_station.ui.authorities.terms_dialog import TermsDialog, spent_in_a_day_m_s
+from formation_station.ui.authorities.terms_dialog import LEFT, SPENT, TermsDialog, figure, spent_in_a_day_m_s
 from formation_station.ui.authorities.wording import keeping_sentence
 from formation_station.ui.context import Context
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import set_available
 from formation_station.ui.widgets.number_field import NumberField
 
-FIGURES = ("Off its goal", "Spent in 24 h", "Budget left")
+ERROR = figure("error", "Off its goal", "Its distance from its goal path", formats.length)
 ABOUT = "Under this authority each spacecraft burns to stay on its goal path, with no further approval."
 
 
@@ -31,7 +33,7 @@ class KeepingDialog(TermsDialog):
             step=0.1,
         )
         terms = {"Deadband": self.deadband, "Daily budget for each": self.budget}
-        super().__init__(context, parent, ABOUT, terms, *FIGURES)
+        super().__init__(context, parent, ABOUT, terms, ERROR, SPENT, LEFT)
         self.setWindowTitle("Keeping authority")
         self.resize(620, 470)
         self.apply_button.clicked.connect(self._apply)
@@ -56,11 +58,11 @@ class KeepingDialog(TermsDialog):
         span_s = session.history.span_s
         errors_m = session.history.values_at("goal_error", span_s[1]) if span_s else None
         figures = [
-            (
-                formats.length(None if errors_m is None else errors_m[place]),
-                formats.delta_v(spent_m_s),
-                formats.delta_v(authority.budget_left_m_s(name)),
-            )
+            {
+                "error": None if errors_m is None or math.isnan(errors_m[place]) else errors_m[place],
+                "spent": spent_m_s,
+                "left": authority.budget_left_m_s(name),
+            }
             for place, (name, spent_m_s) in enumerate(spent_in_a_day_m_s(session, "keeping").items())
         ]
         self.show_figures(session, figures)

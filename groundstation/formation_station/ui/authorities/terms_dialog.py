@@ -1,31 +1,54 @@
 """What the dialogs of the two authorities share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
-from PySide6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from formation_core.astro.constants import DAY_S
 from formation_station.ops.changes import Change
 from formation_station.ops.session import Session
 from formation_station.ui.context import Context
+from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.badge import StatusBadge
 from formation_station.ui.widgets.controls import button
-from formation_station.ui.widgets.list_table import list_table
 from formation_station.ui.widgets.number_field import NumberField
+from formation_station.ui.widgets.table import Column, Table
 from formation_station.ui.widgets.text import Label
+
+
+class Account(NamedTuple):
+    name: str
+    state: str
+    figures: Mapping[str, float | None]
+
+
+def figure(key: str, title: str, tip: str, worded: Callable[[float | None], str]) -> Column:
+    return Column(title, tip, lambda row: worded(row.figures[key]), lambda row: row.figures[key] or 0.0)
+
+
+SPENT = figure("spent", "Spent in 24 h", "Under this authority", formats.delta_v)
+LEFT = figure("left", "Budget left", "What it may still spend in these 24 hours", formats.delta_v)
 
 
 class TermsDialog(QDialog):
     """An authority's state, its terms, a row for each spacecraft, and the buttons that change it."""
 
     def __init__(
-        self, context: Context, parent: QWidget, about: str, terms: Mapping[str, NumberField], *figures: str
+        self,
+        context: Context,
+        parent: QWidget,
+        about: str,
+        terms: Mapping[str, NumberField],
+        *figures: Column,
     ) -> None:
         super().__init__(parent)
         self.context, self._terms = context, terms
         self.state, self.problem = StatusBadge(role="strong", wrap=True), Label(role="error", wrap=True)
-        self.table = list_table(("Spacecraft", "State", *figures))
-        self.table.setColumnWidth(1, 165)
+        name = Column("Spacecraft", "", lambda row: row.name)
+        state = Column("State", "What it is doing, or what is wrong", lambda row: row.state)
+        self.table = Table("Each spacecraft's use", (name, state, *figures))
+        self.table.picked.connect(lambda row: context.select(row.name))
         self.apply_button = button("Grant", role="primary")
         self.revoke_button = button("Revoke", role="danger")
         form = QFormLayout()
@@ -66,18 +89,14 @@ class TermsDialog(QDialog):
         self.problem.setText(text or "")
         self.problem.setVisible(bool(text))
 
-    def show_figures(self, session: Session, figures: Sequence[Sequence[str]]) -> None:
+    def show_figures(self, session: Session, figures: Sequence[Mapping[str, float | None]]) -> None:
         """In the cluster's order."""
         cluster = session.cluster
-        if self.table.topLevelItemCount() != len(cluster.names):
-            self.table.clear()
-            self.table.addTopLevelItems([QTreeWidgetItem() for _ in cluster.names])
-        for place, name in enumerate(cluster.names):
-            if row := self.table.topLevelItem(place):
-                status = cluster.status(name)
-                for column, text in enumerate((name, status.text, *figures[place])):
-                    row.setText(column, text)
-                row.setDisabled(status.stale)
+        rows = [
+            Account(name, cluster.status(name).text, own)
+            for name, own in zip(cluster.names, figures, strict=True)
+        ]
+        self.table.update_rows(rows, lambda row: row.name in self.context.selection)
 
     def _on_change(self, change: Change) -> None:
         if self.isVisible() and change & (Change.CLUSTER | Change.TELEMETRY | Change.LINK):

@@ -28,7 +28,7 @@ class OwnTargetsPage(QWidget):
         self.list = TargetList("Spacecraft")
         self.count = ElidedLabel("", "caption")
         self.all_button = tool_button(
-            "checkbox-multiple-marked-outline", "Tick all, or none if all are ticked"
+            "checkbox-multiple-marked-outline", "Tick all that are listed, or none if they are all ticked"
         )
         self.present_button = tool_button(
             "crosshairs-gps", "Fill in the path that this spacecraft flies now", text="Present path"
@@ -113,8 +113,9 @@ class OwnTargetsPage(QWidget):
         self._announce()
 
     def _tick_all(self) -> None:
-        wanted = not all(map(self._wanted, self._names))
-        for place in range(len(self._names)):
+        listed = [place for place in range(len(self._names)) if not self.list.row(place).isHidden()]
+        wanted = not all(self._wanted(self._names[place]) for place in listed)
+        for place in listed:
             self._want(place, wanted)
         self._announce()
 

@@ -11,6 +11,7 @@ from formation_station.ui.goals.scope import Scope
 from formation_station.ui.goals.target_draft import TargetDraft
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
+from formation_station.ui.widgets.search import HeaderSearch, matches
 from formation_station.ui.widgets.text import tooltip
 
 MOST_ROWS = 5
@@ -33,6 +34,8 @@ class TargetList(QTreeWidget):
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(1, 72)
         self.setColumnWidth(2, 72)
+        self.search = HeaderSearch(self.header(), first_heading)
+        self.search.textChanged.connect(self._filter)
 
     @property
     def place(self) -> int:
@@ -43,12 +46,17 @@ class TargetList(QTreeWidget):
         assert item is not None
         return item
 
+    def _filter(self) -> None:
+        for item in map(self.row, range(self.topLevelItemCount())):
+            item.setHidden(not matches(self.search.text(), [item.text(0)]))
+
     def reset_rows(self, count: int, current: int) -> None:
         with QSignalBlocker(self):
             self.clear()
             self.addTopLevelItems([QTreeWidgetItem(["", " "]) for _ in range(count)])
             if count:
                 self.setCurrentItem(self.row(min(max(current, 0), count - 1)))
+        self.search.offer(count)
         row_pixels = max(self.sizeHintForRow(0), self.fontMetrics().height() + 5)
         rows = min(max(count, 2), MOST_ROWS + 0.5)  # half a row shows that there are more
         self.setFixedHeight(self.header().sizeHint().height() + round(rows * row_pixels) + 4)
@@ -66,6 +74,7 @@ class TargetList(QTreeWidget):
             item.setIcon(1, status_icon(Status.CRITICAL) if faulty else QIcon())
             item.setToolTip(1, tooltip(TECHSAT_TYPES.get(code, "")))
             item.setText(2, "" if elements is None else formats.length(scope.range_m(elements)))
+            item.setHidden(not matches(self.search.text(), [title]))
 
 
 class NameList(QListWidget):

@@ -4,7 +4,7 @@ from formation_core.errors import InputError
 from formation_station.ops.session import Session
 from formation_station.ops.shift.authorities import StandingAuthority, revoke, standing_authorities
 from formation_station.ui.context import Context
-from formation_station.ui.shift.page import Page, show_rows
+from formation_station.ui.shift.page import Page
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
@@ -53,7 +53,7 @@ class AuthoritiesPage(Page):
         self.revoke.clicked.connect(self._revoke)
 
     def show_session(self, session: Session) -> None:
-        show_rows(self.table, standing_authorities(session), lambda row: row.kind == self._kind)
+        self.table.update_rows(standing_authorities(session), lambda row: row.kind == self._kind)
         row, hint = self.table.current, "Select an authority to see what revoking it leads to."
         self.outcome.setText((_GRANTING if row.state == "off" else row.revoking) if row else hint)
         set_available(self.revoke, "Revoke it now. Nobody has to sign", row.why_not_revoke if row else hint)

@@ -3,7 +3,7 @@
 from formation_station.archive.records import FlownBurn
 from formation_station.ops.session import Session
 from formation_station.ui.context import Context
-from formation_station.ui.shift.page import Page, show_rows
+from formation_station.ui.shift.page import Page
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.table import Column, Table
@@ -60,7 +60,7 @@ class BurnsPage(Page):
     def show_session(self, session: Session) -> None:
         name = self.context.selection[0] if len(self.context.selection) == 1 else None
         burns, current = session.shift.thrusters.burns(name, MOST_BURNS), self.table.current
-        show_rows(self.table, burns, lambda burn: burn == current)
+        self.table.update_rows(burns, lambda burn: burn == current)
         count = (
             f"The last {MOST_BURNS} burns"
             if len(burns) == MOST_BURNS

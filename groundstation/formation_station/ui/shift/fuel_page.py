@@ -5,7 +5,7 @@ from collections.abc import Callable
 from formation_station.ops.session import Session
 from formation_station.ops.shift.fuel import LARGEST_RESERVE_M_S, FuelLife, life_text
 from formation_station.ui.context import Context
-from formation_station.ui.shift.page import Page, show_rows
+from formation_station.ui.shift.page import Page
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.controls import button, set_available
@@ -69,7 +69,7 @@ class FuelPage(Page):
 
     def show_session(self, session: Session) -> None:
         fuel = session.shift.fuel
-        show_rows(self.table, fuel.forecast(), lambda row: row.spacecraft in self.context.selection)
+        self.table.update_rows(fuel.forecast(), lambda row: row.spacecraft in self.context.selection)
         if fuel.reserve_m_s != self._shown_m_s:
             self._shown_m_s = fuel.reserve_m_s
             self.reserve.set_value(fuel.reserve_m_s)

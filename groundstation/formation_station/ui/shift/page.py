@@ -1,13 +1,9 @@
 """What the Shift panel's tabs share."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
-
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from formation_station.ops.session import Session
 from formation_station.ui.context import Context
-from formation_station.ui.widgets.table import Table
 
 
 class Page(QWidget):
@@ -30,15 +26,3 @@ class Page(QWidget):
     def refresh(self) -> None:
         if (session := self.context.session) and session.cluster.ready:
             self.show_session(session)
-
-
-def show_rows(table: Table, rows: Sequence[Any], chosen: Callable[[Any], bool]) -> None:
-    """The operator's place in the table is kept."""
-    bar = table.verticalScrollBar()
-    if rows != table.given:
-        place = bar.value()
-        table.set_rows(rows)
-        table.select(chosen)
-        bar.setValue(place)
-    elif table.current is None or not chosen(table.current):
-        table.select(chosen)

@@ -10,7 +10,7 @@ from formation_station.ops.shift.consequences import inhibit_warning, leaving_th
 from formation_station.ui.actions import action
 from formation_station.ui.context import Context
 from formation_station.ui.shift.inhibit import ALL_KEYS, SELECTED_KEYS, inhibit, lift
-from formation_station.ui.shift.page import Page, show_rows
+from formation_station.ui.shift.page import Page
 from formation_station.ui.status import Status, status_icon
 from formation_station.ui.teams.members import health
 from formation_station.ui.widgets.controls import button, set_available
@@ -90,7 +90,7 @@ class ThrustPage(Page):
             rows.append(
                 _Row(name, *state, thrusters.in_force(name), thrusters.estimate(name), thrusters.is_off(name))
             )
-        show_rows(self.table, rows, lambda row: row.name in chosen)
+        self.table.update_rows(rows, lambda row: row.name in chosen)
         warning = inhibit_warning(session, chosen or names)
         self.warning.setText(warning)
         set_tooltip(self.warning, warning)

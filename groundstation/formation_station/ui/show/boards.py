@@ -14,7 +14,7 @@ CARD_WIDTH = 740.0
 MASTHEAD_HEIGHT, CAPTION_HEIGHT = 150.0, 190.0
 
 _TONES = {"plain": ink.WHITE, "good": ink.GREEN, "warning": ink.AMBER, "bad": ink.RED}
-_FIGURE_WIDTH = 250.0
+_FIGURE_WIDTH, _FIGURE_GAP = 250.0, 48.0
 _CAPTION_WIDTH = 1640.0
 
 
@@ -34,15 +34,15 @@ def draw_shade(painter: QPainter, page: QRectF, aside: float) -> None:
 
 
 def draw_masthead(painter: QPainter, page: QRectF, title: str, line: str, figures: Sequence[Figure]) -> None:
-    right = page.width() - MARGIN
-    box = QRectF(MARGIN, 56, right - MARGIN - _FIGURE_WIDTH * len(figures), 0)
+    face = font(46, strong=True, counting=True)
+    widths = [max(_FIGURE_WIDTH, measure(each.value, face).width() + _FIGURE_GAP) for each in figures]
+    left = page.width() - MARGIN - sum(widths)
+    box = QRectF(MARGIN, 56, left - MARGIN, 0)
     write(painter, box, one_line(title, font(36, strong=True), box.width()), font(36, strong=True), ink.WHITE)
     write(painter, box.translated(0, 52), line, font(24, counting=True), ink.SOFT)
-    for place, figure in enumerate(figures):
-        box = QRectF(right - _FIGURE_WIDTH * (len(figures) - place), 48, _FIGURE_WIDTH, 0)
-        write(
-            painter, box, figure.value, font(46, strong=True, counting=True), _TONES[figure.tone], ink.RIGHT
-        )
+    for figure, width in zip(figures, widths, strict=True):
+        box, left = QRectF(left, 48, width, 0), left + width
+        write(painter, box, figure.value, face, _TONES[figure.tone], ink.RIGHT)
         write(painter, box.translated(0, 60), figure.label, font(24), ink.SOFT, ink.RIGHT)
 
 

@@ -1,7 +1,7 @@
 """Each member's role, health, link and guidance step, as the cluster reports them."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from formation_core.messages.crosslink import Step
@@ -27,7 +27,7 @@ _HEADERS = {
     "Step": "Of planning on board: states, costs, burns, survey, prepare, go",
 }
 _OLD = " (last pass)"  # said once, above the table, which leaves room for the names
-_WIDEST_HEALTH_PIXELS = 130
+_WIDEST_HEALTH_PIXELS, _CELL_MARGIN_PIXELS = 130, 10
 _PLACE, _TITLE, _WORDS = (Qt.ItemDataRole.UserRole + offset for offset in range(3))
 _MODES = {
     Mode.AVOIDING: (Status.CRITICAL, "dodging"),
@@ -75,6 +75,7 @@ class MemberTable(QTreeWidget):
         self.rows: dict[Place, QTreeWidgetItem] = {}
         self._heads: dict[str, QTreeWidgetItem] = {}
         self._health: dict[Place, Status] = {}
+        self._name_pixels = self._step_pixels = 0
         self.setAccessibleName("Members, as they report")
         self.setHeaderLabels(list(_HEADERS))
         for column, tip in enumerate(_HEADERS.values()):
@@ -115,13 +116,33 @@ class MemberTable(QTreeWidget):
                 self._layout = layout
                 self._build(cluster)
             if cluster and sum(self._fill(at, cluster.status(at.spacecraft or "")) for at in self.rows):
-                # Once: a column that follows its contents would measure every row at every cell's change.
-                for column in (HEALTH, LINK, STEP):
-                    self.resizeColumnToContents(column)
-                self.setColumnWidth(HEALTH, min(self.columnWidth(HEALTH), _WIDEST_HEALTH_PIXELS))
+                self._fit_columns()
                 self._filter()
                 self._mark_heads()
             self._follow_selection()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The details below the table take its last rows, where a new selection may just have come."""
+        super().resizeEvent(event)
+        self._spare_the_names()
+        for row in self.selectedItems()[:1]:
+            if 0 <= self.visualItemRect(row).top() < event.oldSize().height():
+                self.scrollToItem(row)
+
+    def _fit_columns(self) -> None:
+        """Once: a column that follows its contents would measure every row at every cell's change."""
+        self.showColumn(STEP)
+        for column in (HEALTH, LINK, STEP):
+            self.resizeColumnToContents(column)
+        self.setColumnWidth(HEALTH, min(self.columnWidth(HEALTH), _WIDEST_HEALTH_PIXELS))
+        self._step_pixels = self.columnWidth(STEP)
+        self._spare_the_names()
+
+    def _spare_the_names(self) -> None:
+        """Steps that are all idle give way to names that would be cut."""
+        needed = self._name_pixels + self.columnWidth(HEALTH) + self.columnWidth(LINK) + self._step_pixels
+        idle = all(row.text(STEP) in (UNKNOWN, Step.IDLE.name.lower()) for row in self.rows.values())
+        self.setColumnHidden(STEP, idle and needed > self.viewport().width())
 
     def _build(self, cluster: KnownCluster | None) -> None:
         scrolled = self.verticalScrollBar().value()
@@ -156,6 +177,8 @@ class MemberTable(QTreeWidget):
                 row.setForeground(NAME, self._context.color_of(name))
                 row.setToolTip(NAME, tooltip(", ".join((name, *held))))
             head.setExpanded(team not in folded)
+        widths = (self.fontMetrics().horizontalAdvance(row.text(NAME)) for row in self.rows.values())
+        self._name_pixels = max(widths, default=0) + _CELL_MARGIN_PIXELS
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scrolled)
 

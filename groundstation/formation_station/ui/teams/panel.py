@@ -1,6 +1,6 @@
 """The Teams panel: the members as they report, and a draft of the hierarchy."""
 
-from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtCore import QPoint, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -63,6 +63,8 @@ class TeamsPanel(QWidget):
         context.session_replaced.connect(self._start_afresh)
         context.changed.connect(self._on_change)
         context.selection_changed.connect(self._reveal_selection)
+        # A turn later, once the diagram has been laid out at its width.
+        self.tabs.currentChanged.connect(lambda: QTimer.singleShot(0, self, self._reveal_selection))
         context.theme_changed.connect(self._recolour)
         self._refresh()
 

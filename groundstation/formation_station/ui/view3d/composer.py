@@ -13,9 +13,11 @@ from formation_core.astro.constants import DAY_S, EARTH_RADIUS
 from formation_core.astro.elements import Orbit
 from formation_core.astro.linear import path
 from formation_core.formation.sketch import Sketch
+from formation_core.messages.telemetry import Fitness
 from formation_core.planning.proposal import Proposal
 from formation_station.ops.known.cluster import KnownCluster
 from formation_station.ops.known.foresight import Foresight
+from formation_station.ops.known.status import FITNESS_TEXT
 from formation_station.ops.session import Session
 from formation_station.ops.telemetry.channels import since_rollover
 from formation_station.ui.view3d.goal_paths import goal_lines, sketch_lines
@@ -127,6 +129,8 @@ def _present(cluster: KnownCluster) -> Scene:
     for place, craft in enumerate(crafts):
         if (report := cluster.reports[craft.index]) and report.inhibited:
             crafts[place] = craft = replace(craft, inhibited=True)
+        if report and report.fitness is not Fitness.FIT:
+            crafts[place] = craft = replace(craft, fault=FITNESS_TEXT[report.fitness])
         if (status := cluster.status(craft.name)).stale:
             crafts[place] = replace(craft, stale_s=status.age_s, maybe_older=not status.link_up)
     banner = "" if cluster.link_up else "No link: these are the last known positions"

@@ -145,7 +145,7 @@ def keep_clear(frame: Frame, room: Room) -> None:
 
 
 def draw_names(painter: QPainter, frame: Frame, room: Room) -> None:
-    """A name that finds no room is left out. A crowd names only what is selected, stale or the reference."""
+    """A name that finds no room is left out. A crowd names the selected, troubled and reference."""
     if Layer.NAMES not in frame.layers:
         return
     seen = [
@@ -160,6 +160,8 @@ def draw_names(painter: QPainter, frame: Frame, room: Room) -> None:
             text += " · stale" if craft.maybe_older else f" · {formats.duration(craft.stale_s)} old"
         if craft.inhibited:
             text += " · inhibited"
+        elif craft.fault:
+            text += f" · {craft.fault}"
         size = pens.text_size(painter, text)
         near = room.place(tuple(pixel), size, (frame.marker_px + 5,))
         box = near or room.place(tuple(pixel), size, (24, 42))
@@ -185,5 +187,6 @@ def draw_target_names(painter: QPainter, frame: Frame, room: Room) -> None:
 
 
 def _rank(frame: Frame, craft: Craft) -> int:
-    claims = (craft.name in frame.selection, craft.is_reference, craft.stale_s is not None, True)
+    troubled = craft.stale_s is not None or bool(craft.fault)
+    claims = (craft.name in frame.selection, craft.is_reference, troubled, True)
     return claims.index(True)

@@ -90,6 +90,7 @@ class Craft:
     stale_s: float | None = None  # the age of its data, where that is too old to trust
     maybe_older: bool = False  # without a link, the cluster's clock is not known
     inhibited: bool = False
+    fault: str = ""  # why it cannot be counted on to burn
 
     @property
     def uncertainty_m(self) -> float:

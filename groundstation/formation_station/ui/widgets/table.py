@@ -1,5 +1,6 @@
 """A sortable table of any rows. Cells are worded only when seen, so 4950 pairs cost no more than one."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ ROW_PIXELS, ICON_PIXELS, MEASURED_ROWS = 24, 18, 32
 WIDEST_NAME_PIXELS, SEARCH_PIXELS = 170, 100
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_DIGITS = re.compile(r"\d+")
 _ANSWERED = {Role.DisplayRole, Role.TextAlignmentRole, Role.DecorationRole, Role.ToolTipRole}
 
 
@@ -31,6 +33,10 @@ class Column:
     value: Callable[[Any], float] | None = None
     icon: Callable[[Any], QIcon | None] | None = None
     detail: Callable[[Any], str] | None = None  # a cell's tooltip
+
+    def sort_key(self, row: Any) -> Any:
+        """Numbers within a text count as numbers, so that sc2 comes before sc10."""
+        return self.value(row) if self.value else _DIGITS.sub(lambda run: run[0].zfill(12), self.text(row))
 
 
 def swatch(color: QColor) -> QIcon:
@@ -90,6 +96,7 @@ class Table(QTableView):
         self.given: Sequence[Any] = ()
         self._natural_widths: list[int] = []
         self._quiet = self._to_reveal = False
+        self._place: int | None = None  # of the row that was last selected
         self.setModel(self._model)
         self.setAccessibleName(name)
         read_as_a_list(self, ROW_PIXELS)
@@ -120,6 +127,19 @@ class Table(QTableView):
         self.search.offer(len(rows))
         self._arrange()
         self.fit_columns()
+
+    def update_rows(self, rows: Sequence[Any], chosen: Callable[[Any], bool]) -> None:
+        """For figures that keep changing. The operator's place is kept, until another row is chosen."""
+        kept = self.current is not None and chosen(self.current)
+        if rows != self.given:
+            bar, to_reveal = self.verticalScrollBar(), self._to_reveal
+            place = bar.value()
+            self.set_rows(rows)
+            self.select(chosen)
+            bar.setValue(place)
+            self._to_reveal = to_reveal if kept else self.current is not None
+        elif not kept:
+            self.select(chosen)
 
     def fit_columns(self) -> None:
         metrics = self.horizontalHeader().fontMetrics()
@@ -153,8 +173,8 @@ class Table(QTableView):
             self.clearSelection()
         else:
             self.selectRow(place)
-            self._to_reveal = self.visibleRegion().isEmpty()
-        self._quiet = False
+            self._to_reveal |= place != self._place or self.visibleRegion().isEmpty()
+        self._place, self._quiet = place, False
 
     def as_text(self) -> str:
         """Tab-separated. A text cell that a spreadsheet would run as a formula gets a leading quote."""
@@ -174,7 +194,7 @@ class Table(QTableView):
         if (place := header.sortIndicatorSection()) >= 0:
             column = self._model.columns[place]
             falling = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
-            rows.sort(key=column.value or column.text, reverse=falling)
+            rows.sort(key=column.sort_key, reverse=falling)
         header.setSortIndicatorShown(place >= 0)
         self._model.beginResetModel()
         self._model.rows = rows
@@ -184,10 +204,12 @@ class Table(QTableView):
         current = self.current
         self._arrange()
         self.select(lambda row: row is current)
+        self._to_reveal = False
         self.scrollToTop()
 
     def _on_pick(self) -> None:
         if not self._quiet and self.current is not None:
+            self._place = self.currentIndex().row()
             self.picked.emit(self.current)
 
     def _share_width(self) -> None:
@@ -200,7 +222,7 @@ class Table(QTableView):
         self._share_width()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Out of sight, Qt does not scroll to a row that is selected."""
+        """Qt does not scroll to a selected row while the table is out of sight, or just filled."""
         if self._to_reveal:
             self._to_reveal = False
             self.scrollTo(self.currentIndex())

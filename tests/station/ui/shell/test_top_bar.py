@@ -80,6 +80,6 @@ def test_keeping_shows_what_was_really_spent(open_scenario, pair_file, show, fly
     context = open_scenario(pair_file("hold = { y0_m = 400 }"))
     dialog = show(KeepingDialog(context, None))
     fly(12000)
-    shown, unit = dialog.table.topLevelItem(1).text(3).split()
+    shown, unit = dialog.table.model().index(1, 3).data().split()
     assert unit == "mm/s"
     assert float(shown) == pytest.approx(1000 * context.session.host.cluster.dv_spent_m_s[1], rel=0.05)

@@ -163,7 +163,7 @@ def test_the_top_bar_follows_the_avoidance_dialog(context, show):
         (Status.CAUTION, "Avoidance off"),
         (Status.SERIOUS, "Safe mode"),
     ]
-    assert dialog.table.topLevelItem(0).text(3) == "0.400 m/s"
+    assert dialog.table.model().index(0, 3).data() == "0.400 m/s"
 
 
 def test_faults_are_injected_from_the_menu_which_a_replay_lacks(context, show, fly, tmp_path):

@@ -132,6 +132,11 @@ class RecoveryTab(Tab):
         self.table.fit_columns()
         self.table.viewport().update()
 
+    def follow_selection(self, proposal: Proposal) -> None:
+        self.table.update_rows(self.table.given, lambda which: which[0] in self.context.selection)
+        self._picked = self.table.current
+        self.update_live(proposal)
+
     def _pick(self, which: Which) -> None:
         self._picked = which
         self.context.selection = (which[0],)

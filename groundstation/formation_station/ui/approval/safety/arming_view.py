@@ -58,6 +58,14 @@ class ArmingView(Tab):
         self.summary.set(*self._summary(proposal))
         self.table.viewport().update()
 
+    def follow_selection(self, proposal: Proposal) -> None:
+        def is_selected(pair: LoneFlight) -> bool:
+            return (
+                set() < set(self.context.selection) <= {self._names[pair.flying], self._names[pair.coasting]}
+            )
+
+        self.table.update_rows(self.table.given, is_selected)
+
     def _summary(self, proposal: Proposal) -> tuple[Status, str]:
         arming, by_s = proposal.arming, confirm_by_s(proposal)
         if arming and not arming.pairs:

@@ -35,6 +35,7 @@ class PairsView(Tab):
         super().__init__(context)
         self.pair: PairRisk | None = None
         self._names: tuple[str, ...] = ()
+        self._by_risk: list[int] = []
         self._limits = SafetyLimits()
         self.separation = PairPlot(context, separation_curve)
         self.probability = PairPlot(context, probability_curve)
@@ -52,7 +53,7 @@ class PairsView(Tab):
         self.everybody.toggled.connect(self.redraw)
         set_tooltip(
             self.everybody,
-            f"Show every spacecraft, and not only the {RISKIEST} spacecraft of the riskiest pairs",
+            f"Show every spacecraft, and not only the {RISKIEST} of the picked and the riskiest pairs",
         )
         key = ElidedLabel(MATRIX_KEY, "heading", tip=f"{MATRIX_KEY}. A dot is under {NEGLIGIBLE_PC:.0e}.")
         self._listing = QStackedWidget()
@@ -103,9 +104,8 @@ class PairsView(Tab):
             self.pair = worst_first[0]
         self.everybody.setText(f"All {len(self._names)}")
         self.everybody.setVisible(len(self._names) > RISKIEST)
-        places = list(dict.fromkeys(place for pair in worst_first for place in (pair.first, pair.second)))
-        places = places if self.everybody.isChecked() else places[:RISKIEST]
-        self.matrix.show_pairs(survey.pairs, self._names, self._limits, sorted(places))
+        self._by_risk = list(dict.fromkeys(end for pair in worst_first for end in (pair.first, pair.second)))
+        self.matrix.places = []
         behind = [*worst_first[:MOST_CURVES], survey.closest]
         self._draw_separation(proposal, behind)
         self._draw_probability(proposal, behind)
@@ -137,6 +137,10 @@ class PairsView(Tab):
 
     def follow_selection(self, proposal: Proposal) -> None:
         self.pair = pair = selected_pair(proposal, self.context.selection, self.pair)
+        if not {pair.first, pair.second} <= set(self.matrix.places):
+            places = list(dict.fromkeys((pair.first, pair.second, *self._by_risk)))
+            places = places if self.everybody.isChecked() else places[:RISKIEST]
+            self.matrix.show_pairs(proposal.survey.pairs, self._names, self._limits, sorted(places))
         self.matrix.choose(pair)
         self.table.select(lambda row: row is pair)
         for plot in (self.separation, self.probability):

@@ -12,6 +12,7 @@ from formation_station.ui.teams.members import NAME, STEP, MemberTable
 from formation_station.ui.teams.roster import Place
 from formation_station.ui.telemetry.panel import TelemetryPanel
 from formation_station.ui.view3d.panel import ViewPanel
+from formation_station.ui.widgets.row_plots import RowPlot
 from formation_station.ui.widgets.table import Column, Table
 from tests.core.flying import team
 from tests.station.small_cluster import small_setup
@@ -130,3 +131,13 @@ def test_names_sort_by_their_numbers(empty_context, show):
     table.set_rows(["sc10", "sc2", "ref", "sc1"])
     table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
     assert table.rows == ["ref", "sc1", "sc2", "sc10"]
+
+
+def test_a_plot_of_rows_keeps_the_selection_in_sight_as_it_shrinks(empty_context, show):
+    plot = show(RowPlot(empty_context, utc=False))
+    plot.setFixedHeight(500)
+    plot.start([*NORTH, *SOUTH])
+    plot.highlight(["S-09"], 0, 1)
+    plot.setFixedHeight(120)
+    top, bottom = plot.plot.viewRange()[1]
+    assert 0 < top < 19 < bottom

@@ -55,6 +55,7 @@ class DragTimeline(RowPlot):
         self.handles.dragged.connect(lambda place, t_s: self.moved.emit(place, float(round(t_s))))
         self.plot.scene().sigMouseClicked.connect(self._on_double_click)
         self._passing: list[Any] = []
+        self._chosen_name: str | None = None
 
     def draw(
         self, snapshot: Snapshot, burns: Sequence[TimedBurn], chosen: int | None, arrival_s: float
@@ -93,6 +94,10 @@ class DragTimeline(RowPlot):
         if self.handles.held is None:
             first_s = min([now_s, *(each.burn.start_s for each in burns)])
             self.plot.setXRange(first_s, arrival_s, padding=0.04)
+        name = next((each.typed.spacecraft for place, each in shown if place == chosen), None)
+        if name != self._chosen_name:  # or it would scroll back at each tick
+            self._chosen_name = name
+            self.highlight([name] if name else [], now_s, arrival_s)
 
     def _passes(self, now_s: float, rows: int) -> list[pg.BarGraphItem]:
         session = self.context.session

@@ -122,6 +122,7 @@ class RowPlot(QWidget):
         self.plot.setMouseEnabled(x=False, y=False)
         self.plot.scene().sigMouseClicked.connect(self._on_click)
         self._highlight = pg.BarGraphItem(x0=[], y=[], width=1, height=1)
+        self._first_lit: int | None = None
         self.scroll_bar = QScrollBar()
         self.scroll_bar.valueChanged.connect(self._show_rows)
         row = QHBoxLayout(self)
@@ -150,9 +151,13 @@ class RowPlot(QWidget):
         self._highlight.setOpts(
             x0=[low] * len(rows), y=rows, width=high - low, brush=brush, pen=pg.mkPen(None)
         )
-        top, page = self.scroll_bar.value(), self.scroll_bar.pageStep()
-        if rows and not top <= rows[0] < top + page:
-            self.scroll_bar.setValue(rows[0] - page // 2)
+        self._first_lit = rows[0] if rows else None
+        self._reveal()
+
+    def _reveal(self) -> None:
+        row, top, page = self._first_lit, self.scroll_bar.value(), self.scroll_bar.pageStep()
+        if row is not None and not top <= row < top + page:
+            self.scroll_bar.setValue(row - page // 2)
 
     def _fit_rows(self) -> None:
         fitting = (self.height() - AXIS_PIXELS) // LEAST_ROW_PIXELS - 1
@@ -173,6 +178,7 @@ class RowPlot(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_rows()
+        self._reveal()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._fit_rows()

@@ -4,10 +4,11 @@ import pytest
 
 from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.recovery import monitor
+from formation_station.ops.recovery.mishaps import SETTLED_AFTER_S
 from formation_station.ops.recovery.monitor import WatchState
 from formation_station.studies.headless import open_headless
 from formation_station.studies.run import run
-from tests.station.small_cluster import DRIFTING, fault, log_of, small_setup, under_way
+from tests.station.small_cluster import DRIFTING, fault, launch, log_of, small_setup, under_way
 
 PERIOD_S = 5739
 
@@ -45,6 +46,18 @@ def test_a_stuck_thruster_is_looked_at_at_once_and_when_it_has_settled():
         assert session.monitor.watch.t_s > 100
         session.advance(400)
         assert (session.monitor.count, session.monitor.state) == (3, WatchState.CURRENT)
+
+
+def test_a_failed_burn_is_looked_at_again_when_navigation_has_settled():
+    with open_headless(small_setup(faults=[fault("thruster", 0)])) as session:
+        launch(session)
+        flight = session.approval.flight
+        while not flight.dropped:
+            assert flight.active
+            session.tick()
+        failed_s = session.cluster.t_s
+        session.advance(400)
+        assert session.monitor.watch.t_s >= failed_s + SETTLED_AFTER_S
 
 
 def test_a_dodge_is_looked_at_as_soon_as_it_is_flown():

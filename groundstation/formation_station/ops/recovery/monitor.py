@@ -136,10 +136,10 @@ class Monitor:
         return flown, held, cluster.limits, cluster.reference, self._stale(), self._upsets()
 
     def _upsets(self) -> object:
-        """It changes with each burn of a dodge, a stuck thruster, and another station's plan."""
-        reports = self._cluster.reports
+        """It changes with each burn of a dodge, a stuck or failed thruster, and another station's plan."""
+        reports, flight = self._cluster.reports, self._approval.flight
         own = [each and (each.fitness is Fitness.ISOLATED, each.avoidance_budget_m_s) for each in reports]
-        return own, self._approval.why_not_now()
+        return own, tuple(flight.dropped) if flight else (), self._approval.why_not_now()
 
     def _stale(self) -> list[str]:
         return self._cluster.overdue() if self._cluster.link_up else list(self._cluster.names)

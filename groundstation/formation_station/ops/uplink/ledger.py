@@ -71,6 +71,11 @@ class Ledger:
         return list(self._records.values())
 
     @property
+    def queued(self) -> list[CommandRecord]:
+        """Those that wait for a pass or for the link. Only this station can send them."""
+        return [record for record in self._records.values() if record.state is CommandState.QUEUED]
+
+    @property
     def count(self) -> int:
         return len(self._records)
 

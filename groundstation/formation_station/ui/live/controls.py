@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from formation_core.errors import InputError
 from formation_core.messages.link import Seat
-from formation_station.archive.records import CommandState
 from formation_station.ops.live_session import LiveSession
 from formation_station.ops.session import Session
 from formation_station.ops.standing.in_command import CommandAuthority
@@ -33,7 +32,7 @@ def attempt(context: Context, act: Callable[[LiveSession], None]) -> None:
         try:
             act(session)
         except InputError as error:
-            context.notify(str(error), Status.SERIOUS)
+            context.notify(f"Nothing was done. {error}", Status.SERIOUS)
 
 
 def hand_over(context: Context, parent: QWidget, seat: Seat) -> None:
@@ -51,7 +50,7 @@ def left_undone(session: Session | None) -> str:
     parts = []
     if session.approval.awaiting_pass or session.abort.sending:
         parts.append("A signed plan waits for a pass. Only this station can send it, and only in command.")
-    if queued := sum(record.state is CommandState.QUEUED for record in session.ledger.records):
+    if queued := len(session.ledger.queued):
         parts.append(f"{formats.counted(queued, 'queued command')} will not be carried out.")
     if flight := session.approval.in_flight:
         parts.append(f"Plan {flight.number} flies on, and {UNKNOWN_TO_OTHERS}")

@@ -17,6 +17,7 @@ from formation_station.files.loading import is_orbit_file, load_setup
 from formation_station.files.orbits.objects import OrbitObject
 from formation_station.files.orbits.reading import read_orbit_file
 from formation_station.files.scenarios.bundled import BUNDLED_KEYS
+from formation_station.ops.known.cluster import listed
 from formation_station.ops.outside.orbit_reading import READ, is_long, read_all
 from formation_station.ops.replay import ReplaySession, open_replay
 from formation_station.ops.session import Session
@@ -38,6 +39,19 @@ Contents = Setup | tuple[OrbitObject, ...]
 def read_source(source: str) -> Contents:
     """A scenario ready to fly, or an orbit file's objects to choose from. Raises InputError."""
     return read_orbit_file(source) if is_orbit_file(source) else load_setup(source)
+
+
+def _left_behind(session: Session) -> list[str]:
+    """What a live cluster would go without, if this station left it now."""
+    parts = []
+    if session.approval.awaiting_pass or session.abort.sending:
+        parts.append("A signed plan waits for a pass. It goes up only if this station stays connected.")
+    if queued := session.ledger.queued:
+        titles = listed(list(dict.fromkeys(f"“{record.title}”" for record in queued)))
+        parts.append(f"Still queued, and not sent while this station is away: {titles}.")
+    if flight := session.approval.in_flight:
+        parts.append(f"Plan {flight.number} flies on without this station, and nobody may be watching it.")
+    return parts
 
 
 class Opener(QObject):
@@ -204,16 +218,13 @@ class Opener(QObject):
         else:
             self._context.replace_session(session)
 
-    def may_leave(self) -> bool:
+    def may_leave(self, *, quitting: bool = False) -> bool:
         session = self._context.session
-        if session and session.mode == "LIVE" and (session.approval.awaiting_pass or session.abort.sending):
-            question = "A signed plan waits for a pass. It goes up only if this station stays connected."
-            return confirm(self._window, "Disconnect from the cluster?", question, "Disconnect")
+        if session and session.mode == "LIVE":
+            verb, left = "Quit" if quitting else "Disconnect", _left_behind(session)
+            return not left or confirm(self._window, "Leave the cluster?", "\n\n".join(left), verb)
         flight = session.approval.in_flight if session and not session.simulator.died else None
         if flight is None or isinstance(session, ReplaySession) or (session and session.mode == "FILES"):
             return True
-        if session and session.mode == "LIVE":
-            question = f"Plan {flight.number} flies on without this station, and nobody may be watching it."
-            return confirm(self._window, "Disconnect from the cluster?", question, "Disconnect")
         question = f"Plan {flight.number} is still in flight. End this simulation?"
         return confirm(self._window, "End the simulation", question, "End it")

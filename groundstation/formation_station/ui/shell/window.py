@@ -207,7 +207,7 @@ class StationWindow(QMainWindow):
     def _may_quit(self) -> bool:
         """A live cluster flies on, so leaving it asks as disconnecting does. A signal does not ask."""
         session = self.context.session
-        return session is None or session.mode != "LIVE" or self.opener.may_leave()
+        return session is None or session.mode != "LIVE" or self.opener.may_leave(quitting=True)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if (event.spontaneous() and not self._may_quit()) or not self.scenarios.may_close():

@@ -133,4 +133,6 @@ def _detail(session: Session, name: str) -> str:
     text = f"{name}: {health(status)[1]}, in term {report.term}, with {formats.mass(report.fuel_kg)} of fuel."
     sent, heard = report.crosslink_sent_bytes / 1000, report.crosslink_heard_bytes / 1000
     text += f" Crosslink: {sent:.1f} kB sent, {heard:.1f} kB heard."
+    if queued := [record for record in session.ledger.queued if record.spacecraft == name]:
+        return f"{text} “{queued[-1].title}” is queued."
     return f"{text} Confirm its thruster dead or working." if status.thruster_in_doubt else text

@@ -8,8 +8,10 @@ from formation_station.ops.plans.flight import FlightState
 from formation_station.studies.live import open_live
 from formation_station.ui.approval import panel as approval_panel
 from formation_station.ui.live import controls
+from formation_station.ui.shell import opener
 from formation_station.ui.status import Status
 from formation_station.ui.view3d.composer import _present
+from tests.station.contacts.test_between_passes import LONG_MOVE, polar
 from tests.station.driving import click, click_row, menu_item, type_into
 from tests.station.live.proxy import UP
 from tests.station.live.rig import Rig
@@ -36,13 +38,26 @@ def connect(rig, window, via=None):
     return window.context.session
 
 
-def test_quitting_asks_as_disconnecting_does(live, monkeypatch):
+def test_leaving_asks_about_a_signed_plan_and_queued_commands(live, monkeypatch):
     rig, window = live
-    session = connect(rig, window)
-    monkeypatch.setattr(window.opener, "may_leave", lambda: False)
+    rig.crash_server()
+    session, asked, answers = connect(rig.serve(polar(), fresh=True), window), [], [False] * 3 + [True]
+    monkeypatch.setattr(opener, "confirm", lambda _, *words: asked.append(words) or answers.pop(0))
+    assert window.opener.may_leave() and not asked
+    propose(session, LONG_MOVE)
+    rig.until(lambda: session.approval.proposal)
+    session.approval.approve()
+    assert session.approval.awaiting_pass
+    window.opener.close_session()
     window.quit()
+    assert [verb for *_, verb in asked] == ["Disconnect", "Quit"]
+    assert all("A signed plan waits for a pass" in text for _, text, _ in asked)
+
+    session.approval.reject()
+    session.software.confirm_thruster(session.cluster.names[1], works=False)
+    window.opener.close_session()
+    assert "Confirm the thruster dead" in asked[-1][1] and "signed plan" not in asked[-1][1]
     assert window.isVisible() and window.context.session is session
-    monkeypatch.setattr(window.opener, "may_leave", lambda: True)
     window.quit()
     assert not window.isVisible() and window.context.session is None
 

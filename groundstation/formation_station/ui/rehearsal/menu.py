@@ -63,11 +63,15 @@ class Rehearsals(QObject):
         from formation_station.ui.rehearsal.debrief_dialog import DebriefDialog
 
         session = self._context.session
-        if session is None or (
-            session.debriefing.hiding
-            and not confirm(self._window, "End the exercise?", REVEAL, "Reveal them")
-        ):
+        if session is None:
             return
+        if session.debriefing.hiding:
+            was_flying = not session.simulator.paused
+            session.simulator.pause()  # or hours could pass behind the question, and count in the debrief
+            if not confirm(self._window, "End the exercise?", REVEAL, "Reveal them"):
+                if was_flying and not session.simulator.died:
+                    session.simulator.resume()
+                return
         self._window.banners.withdraw("exercise")
         if self.dialog is None:
             self.dialog = DebriefDialog(self._context, self._window)

@@ -112,8 +112,11 @@ def test_a_hidden_fault_shows_only_in_the_debrief(open_window, monkeypatch):
     window.campaigns.action.trigger()
     assert window.campaigns.dialog.setup is None  # its runs would show the faults
 
-    monkeypatch.setattr(menu, "confirm", lambda *_: False)
+    paused = []
+    monkeypatch.setattr(menu, "confirm", lambda *_: paused.append(simulator.paused))
+    simulator.resume()
     rehearsals.debrief_action.trigger()
+    assert paused == [True] and not simulator.paused
     assert rehearsals.dialog is None and window.context.session.debriefing.hiding
     monkeypatch.setattr(menu, "confirm", lambda *_: True)
     window.banners.shown["exercise"].buttons["Open the debrief"].click()

@@ -127,7 +127,7 @@ def _armed(session: Session) -> list[tuple[str, ...]]:
 
 def _alarm(session: Session, entry: AlarmEntry) -> tuple[str, ...]:
     state = "shelved" if entry.shelved else "standing" if entry.standing else "cleared"
-    seen = f"acknowledged by {entry.acknowledged_by}" if entry.acknowledged_by else "not acknowledged"
+    seen = f"seen by {entry.acknowledged_by}" if entry.acknowledged_by else "not seen"
     return (
         _utc(session, entry.raised_s),
         entry.severity,

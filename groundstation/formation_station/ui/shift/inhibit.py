@@ -30,7 +30,7 @@ def inhibit(context: Context, names: Sequence[str] | None) -> None:
     restraints.inhibit(names)
     whom = listed(list(names)) if names else "every spacecraft"
     lead = (
-        f"The inhibit for {whom} is queued, and not in force. {waits}"
+        f"The inhibit for {whom} is queued, and not in force. {waits} Once it arrives:"
         if waits
         else f"Inhibit sent to {whom}."
     )

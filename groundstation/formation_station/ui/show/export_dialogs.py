@@ -71,6 +71,9 @@ class _ExportDialog(QDialog):
         self.preset.choose("Full HD")
         self._take_preset()
         self.preset.activated.connect(self._take_preset)
+        self.preset.setPlaceholderText("As typed below")
+        for side in self.sides:
+            side.edited.connect(self._name_the_size)
         self.close_button.clicked.connect(self.reject)
 
     def chosen_size(self, *, video: bool = False) -> QSize:
@@ -88,6 +91,12 @@ class _ExportDialog(QDialog):
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(Path(name).suffix[1:])
         return Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+
+    def _name_the_size(self) -> None:
+        typed = tuple(side.value() for side in self.sides)
+        self.preset.setCurrentIndex(
+            next((at for at, size in enumerate(_SIZES.values()) if size == typed), -1)
+        )
 
     def _take_preset(self) -> None:
         for field, pixels in zip(self.sides, _SIZES[self.preset.currentData()], strict=True):
@@ -133,6 +142,8 @@ class FilmDialog(_ExportDialog):
         self.form.addRow("Frames", self.rate)
         self.form.addRow("As", self.kind)
         self.form.addRow(self.progress)
+        self.setTabOrder(self.sides[1], self.rate)
+        self.setTabOrder(self.rate, self.kind)
         self.tell(missing or "It is drawn frame by frame, so it is smooth on any machine.")
         self._process = QProcess(self)
         self._process.readyReadStandardError.connect(self._read)

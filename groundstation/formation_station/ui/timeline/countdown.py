@@ -62,5 +62,7 @@ class NextEvent(StatusButton):
         if session and item:
             unsent = item.kind is Kind.UPLINK and session.mode == "FILES"
             what = "Approve" if unsent else _SHORT.get(item.kind, item.kind)
+            if item.kind is Kind.BURN and session.approval.proposal:
+                what = "Proposed burn"
             text = f"{what} {countdown(item, session.cluster.now_s)}"
             self.set(item_status(item), text, f"{item_tip(item, session.cluster)}\nClick for the Timeline")

@@ -103,6 +103,8 @@ class NumberField(QLineEdit):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
+        if not self.text() and self.placeholderText()[-1:].isalpha() and not self.hasFocus():
+            return  # a word such as "now" takes no unit
         if not self.text() or self.text()[-1] in "0123456789.,-+ ":  # else the operator typed a unit
             with QPainter(self) as painter:
                 painter.setPen(QColor(theme.colors().muted if self.isEnabled() else theme.colors().disabled))

@@ -165,8 +165,10 @@ def test_both_views_are_saved_at_the_chosen_size(present, tmp_path, qtbot):
     for owner in (screen, panel):
         owner.save_picture()
         dialog = owner.findChild(PictureDialog, options=Qt.FindChildOption.FindDirectChildrenOnly)
-        dialog.sides[0].set_value(1401)
-        dialog.sides[1].set_value(700)
+        for side, pixels in zip(dialog.sides, ("1401", "700"), strict=True):
+            side.selectAll()
+            qtbot.keyClicks(side, pixels)
+        assert dialog.preset.currentText() == ""  # no longer "Full HD"
         dialog.save(tmp_path / "no" / "such.png")
         assert "such.png: cannot be written" in dialog.note.text()
         dialog.save(tmp_path / "view.png")

@@ -34,6 +34,15 @@ def test_it_counts_down_and_shares_the_cursor(open_scenario, show, fly):
     assert context.cursor_s is None
 
 
+def test_the_burn_of_a_plan_that_missed_its_pass_is_not_announced_as_coming(open_scenario, show):
+    context = open_scenario(polar(90))
+    session, line = context.session, show(StatusLine(context))
+    propose(session, LONG_MOVE | {"lead_s": 1500})
+    session.advance(400)
+    line.next_event.refresh()
+    assert line.next_event.text().startswith("Proposed burn in")
+
+
 def test_without_ground_stations_a_burn_can_be_cancelled_until_just_before_it(open_scenario, show):
     context = open_scenario(small_setup())
     burn_s = launch(context.session).plan.first_burn_s

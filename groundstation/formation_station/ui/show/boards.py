@@ -16,6 +16,7 @@ MASTHEAD_HEIGHT, CAPTION_HEIGHT = 150.0, 190.0
 _TONES = {"plain": ink.WHITE, "good": ink.GREEN, "warning": ink.AMBER, "bad": ink.RED}
 _FIGURE_WIDTH, _FIGURE_GAP = 250.0, 48.0
 _CAPTION_WIDTH = 1640.0
+_PLAIN_HEADING = 68
 
 
 def draw_shade(painter: QPainter, page: QRectF, aside: float) -> None:
@@ -70,6 +71,14 @@ def draw_card(painter: QPainter, page: QRectF, card: Card, age_s: float) -> None
     _lay_out(painter, (page.height() - height) / 2 - 20, card, age_s)
 
 
+def _heading_size(text: str) -> int:
+    """The largest at which no word is cut short."""
+    for size in (112, 96, 80) if len(text) < 26 else ():
+        if fitted(text, font(size, strong=True), CARD_WIDTH, 3) == " ".join(text.split()):
+            return size
+    return _PLAIN_HEADING
+
+
 def _lay_out(painter: QPainter, top: float, card: Card, age_s: float) -> float:
     def put(
         text: str, y: float, pixels: int, color: QColor, lines: int = 1, *, strong: bool = False
@@ -81,7 +90,7 @@ def _lay_out(painter: QPainter, top: float, card: Card, age_s: float) -> float:
 
     kicker = font(24, strong=True, spaced=True)
     y = write(painter, QRectF(MARGIN, top, CARD_WIDTH, 0), card.kicker.upper(), kicker, ink.BLUE)
-    size = 112 if card.large and len(card.heading) < 26 else 68
+    size = _heading_size(card.heading) if card.large else _PLAIN_HEADING
     y = put(card.heading, y + 16, size, _TONES[card.tone], 3, strong=True)
     if card.text:
         y = put(card.text, y + 20, 38 if card.large else 31, ink.SOFT, 4 if card.rows else 8)

@@ -32,7 +32,9 @@ from formation_station.ui.widgets.formats import counted
 from formation_station.ui.widgets.text import Label
 
 _UNCHANGED = "These are the teams that the cluster confirmed"
-_REFRESHED_ON = Change.CLUSTER | Change.TEAMS | Change.PLANNING | Change.LINK | Change.SIMULATOR
+_REFRESHED_ON = (
+    Change.CLUSTER | Change.TEAMS | Change.PLANNING | Change.LINK | Change.SIMULATOR | Change.COMMANDS
+)
 
 
 class TeamsPanel(QWidget):

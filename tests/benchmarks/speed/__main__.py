@@ -1,7 +1,7 @@
 """Each piece of work beside its baseline, in one run. It prints the table of docs/speed.md.
 
 usage: xvfb-run -a -s "-screen 0 1920x1080x24" python -m tests.benchmarks.speed [PART ...]
-It needs `pip install ".[benchmarks]"`. The exit status is 1 if a target does not hold.
+It needs `pip install --prefer-binary ".[benchmarks]"`. The exit status is 1 if a target does not hold.
 """
 
 import os

@@ -6,6 +6,7 @@ import sys
 import time
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtCore import QCoreApplication, QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -20,6 +21,7 @@ from formation_station.files.scenarios.bundled import OPENING
 from formation_station.ops.live_session import LiveSession
 from formation_station.studies.simulated import BUILT_IN
 from formation_station.ui import theme
+from formation_station.ui.approval.panel import ApprovalPanel
 from formation_station.ui.shell.errors import ErrorReporter
 from formation_station.ui.shell.opener import read_source
 from formation_station.ui.shell.window import TITLE, StationWindow
@@ -52,9 +54,10 @@ def first_window(app: QApplication) -> StationWindow:
 
 
 def finish_building(window: StationWindow) -> None:
-    """After the first frame. Of the lazy panels, only Formation is slow to build."""
+    """After the first frame. Of the lazy parts, only the abort page and Formation are slow to build."""
     build_ahead(
         window,
+        lambda: cast(ApprovalPanel, window.workspace.panels["approval"]).abort_page,
         lambda: import_module("formation_station.ui.formation.panel"),
         lambda: window.workspace.panels["formation"],
     )

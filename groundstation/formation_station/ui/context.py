@@ -27,6 +27,7 @@ class Context(QObject):
 
     session_replaced = Signal()
     changed = Signal(object)  # a Change
+    changed_lately = Signal(object)  # the same, for slow listeners that can wait for a turn of their own
     selection_changed = Signal()
     cursor_changed = Signal()
     sketch_changed = Signal()
@@ -45,7 +46,8 @@ class Context(QObject):
         self._cursor_s: float | None = None
         self._sketch: Sketch | None = None
         self._what_if: WhatIf | None = None
-        self._untold = Change.NONE
+        self._untold = self._untold_lately = Change.NONE
+        self._tell_when_free = GivingWay(self, self._tell_slow_listeners).run
         self._timer = QTimer(self, interval=POLL_MS)
         self._timer.timeout.connect(GivingWay(self, self._poll_gently).run)
 
@@ -56,7 +58,8 @@ class Context(QObject):
     def replace_session(self, session: "Session | None") -> None:
         """Closes the present session, and forgets all that referred to it."""
         self.selection, self.cursor_s, self.sketch, self.what_if = (), None, None, None
-        old, self._session, self._untold = self._session, session, Change.NONE
+        old, self._session = self._session, session
+        self._untold = self._untold_lately = Change.NONE
         if session is None:
             self._timer.stop()
         else:
@@ -69,23 +72,32 @@ class Context(QObject):
         if self._session is not None:
             self._untold |= self._session.poll()
             self._tell()
+            self._tell_slow_listeners()
 
     def _poll_gently(self) -> None:
         """After a long poll, as when a large plan is archived, the panels hear of it in the next turn."""
-        if self._session is not None and not self._untold:
+        if self._session is None or len(self._session.cluster.names) <= LARGE_CLUSTER:
+            self.poll()
+            return
+        if not self._untold:
             began_s = time.thread_time()
             self._untold = self._session.poll()
-            if (
-                time.thread_time() - began_s > LONG_POLL_S
-                and len(self._session.cluster.names) > LARGE_CLUSTER
-            ):
+            if time.thread_time() - began_s > LONG_POLL_S:
                 return
         self._tell()
+        if self._untold_lately:
+            self._tell_when_free()
 
     def _tell(self) -> None:
         change, self._untold = self._untold, Change.NONE
         if change:
+            self._untold_lately |= change
             self.changed.emit(change)
+
+    def _tell_slow_listeners(self) -> None:
+        change, self._untold_lately = self._untold_lately, Change.NONE
+        if change:
+            self.changed_lately.emit(change)
 
     @property
     def selection(self) -> tuple[str, ...]:

@@ -84,7 +84,7 @@ class GoalsPanel(QWidget):
         footer.cancel_button.clicked.connect(self._cancel)
         footer.remedy_button.clicked.connect(self._remedy)
         context.session_replaced.connect(self._on_session)
-        context.changed.connect(self._on_change)
+        context.changed_lately.connect(self._on_change)
         context.selection_changed.connect(self._on_selection)
         context.request_offered.connect(self._on_offer)
 

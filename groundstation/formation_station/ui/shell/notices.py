@@ -40,7 +40,7 @@ class Notices(QObject):
             restart,
         )
         self._panels_in_sight, self._guide_asked = True, False
-        context.changed.connect(self._on_change)
+        context.changed_lately.connect(self._on_change)  # a banner resizes every panel
         context.session_replaced.connect(self._start_again)
 
     def show_guide(self) -> None:

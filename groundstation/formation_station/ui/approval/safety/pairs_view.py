@@ -1,7 +1,5 @@
 """Separation and collision probability against time, over a matrix or a table of the pairs."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
@@ -18,8 +16,9 @@ from formation_station.ui.approval.safety.pair_plot import (
     separation_curve,
 )
 from formation_station.ui.approval.tab import Halves, Tab, in_a_row, scrolled, stacked
-from formation_station.ui.context import Context
+from formation_station.ui.context import LARGE_CLUSTER, Context
 from formation_station.ui.status import Status, status_icon
+from formation_station.ui.turns import GivingWay
 from formation_station.ui.widgets import formats
 from formation_station.ui.widgets.row_plots import span_s
 from formation_station.ui.widgets.table import Column, Table
@@ -36,7 +35,9 @@ class PairsView(Tab):
         self.pair: PairRisk | None = None
         self._names: tuple[str, ...] = ()
         self._by_risk: list[int] = []
+        self._behind: list[PairRisk] = []
         self._limits = SafetyLimits()
+        self._draw_probability_gently = GivingWay(self, self._draw_probability).run
         self.separation = PairPlot(context, separation_curve)
         self.probability = PairPlot(context, probability_curve)
         self.separation.getAxis("bottom").setStyle(showValues=False)
@@ -106,15 +107,19 @@ class PairsView(Tab):
         self.everybody.setVisible(len(self._names) > RISKIEST)
         self._by_risk = list(dict.fromkeys(end for pair in worst_first for end in (pair.first, pair.second)))
         self.matrix.places = []
-        behind = [*worst_first[:MOST_CURVES], survey.closest]
-        self._draw_separation(proposal, behind)
-        self._draw_probability(proposal, behind)
+        self._behind = [*worst_first[:MOST_CURVES], survey.closest]
+        self._draw_separation(proposal)
+        if len(self._names) > LARGE_CLUSTER:
+            self.probability.clear()
+            self._draw_probability_gently()
+        else:
+            self._draw_probability()
         shown = "all pairs" if len(survey.pairs) <= MOST_CURVES else f"the {MOST_CURVES} riskiest pairs"
         set_tooltip(self.separation_title, f"The pair that is picked, and behind it {shown}")
         set_tooltip(self.probability_title, f"Accumulated up to each time: {survey.method}")
 
-    def _draw_separation(self, proposal: Proposal, pairs: Sequence[PairRisk]) -> None:
-        distances_m = self.separation.draw(proposal, pairs, labelled=True)
+    def _draw_separation(self, proposal: Proposal) -> None:
+        distances_m = self.separation.draw(proposal, self._behind, labelled=True)
         if keep_out_m := self._limits.keep_out_m:
             label = f"keep-out {formats.length(keep_out_m)}"
             self.separation.add_limit(keep_out_m, label, Status.CRITICAL, below=True)
@@ -123,8 +128,11 @@ class PairsView(Tab):
         room = max(1.6, (high_m / low_m) ** 0.2)
         self._distance_range_m = (low_m / room, high_m * room**0.5)
 
-    def _draw_probability(self, proposal: Proposal, pairs: Sequence[PairRisk]) -> None:
-        self.probability.draw(proposal, pairs, labelled=False)
+    def _draw_probability(self) -> None:
+        if self.proposal is None or not self._drawn:  # replaced since, and to be drawn afresh
+            return
+        self.probability.draw(self.proposal, self._behind, labelled=False)
+        self.probability.marks.update_live()
         ticks = [(10.0**-power, f"1e-{power:02}" if power else "1") for power in (1, 4, 7)]
         self.probability.set_scale(NEGLIGIBLE_PC / 2, 1, [*ticks, (NEGLIGIBLE_PC, f"<{NEGLIGIBLE_PC:.0e}")])
         if self._limits.keep_out_m:

@@ -4,6 +4,7 @@ import math
 import sqlite3
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,7 +35,7 @@ class Database:
     """
 
     def __init__(self, connection: sqlite3.Connection, path: Path | None, *, read_only: bool = False) -> None:
-        self.connection, self.path, self.read_only = connection, path, read_only
+        self._connection, self.path, self.read_only = connection, path, read_only
         self.failure: str | None = None
         self.waiting_bytes = 0
         self.given_up_s: tuple[float, float] | None = None  # the bulk that the latest failure has cost
@@ -42,7 +43,13 @@ class Database:
         self._waiting: list[_Write] = []
         self._stalled = False  # the transaction lacks some of what is waiting
         self._retry_at_s = -math.inf
-        self._checkpoint_pages, self._copy_back_at_s = CHECKPOINT_PAGES, -math.inf
+        self._copy_back_at_s = math.inf
+        self._aside: Future[None] | None = None
+
+    @property
+    def connection(self) -> sqlite3.Connection:
+        self._settle()
+        return self._connection
 
     def read(self, query: str, *values: object) -> list[Any]:
         try:
@@ -63,6 +70,7 @@ class Database:
         """`bulk_s` is the time of telemetry, of which the oldest is given up if too much is waiting."""
         if self.read_only:
             return
+        self._settle()
         if not self._stalled:
             try:
                 self.connection.executemany(statement, rows)
@@ -75,22 +83,34 @@ class Database:
             self._waiting.append(_Write(statement, rows, texts + ROW_BYTES * len(rows), bulk_s))
             self.waiting_bytes += self._waiting[-1].size
 
-    def commit(self) -> bool:
-        """Whether everything is on disk. After a failure it tries again only now and then."""
+    @property
+    def busy(self) -> bool:
+        """Whether a commit is under way aside, so that any use would have to wait for it."""
+        return self._aside is not None and not self._aside.done()
+
+    def commit(self, *, aside: bool = False) -> bool:
+        """Whether everything is on disk. After a failure it tries again only now and then.
+
+        With `aside`, megabytes are written by another thread, and the next use takes the outcome.
+        """
+        self._settle()
         began_s = time.monotonic()
         if self.failure and began_s < self._retry_at_s and not self._shed():
             return False
+        large, copy_back = self.waiting_bytes > LARGE_BYTES, began_s >= self._copy_back_at_s
         try:
             if self._stalled:
                 self._redo()
             # Copying the log back doubles a large plan's commit, so that waits until its commands have gone.
-            if self.waiting_bytes > LARGE_BYTES and self._checkpoint_pages:
-                self._copy_back_at_s = began_s + COPY_BACK_S
-            pages = 0 if began_s < self._copy_back_at_s else CHECKPOINT_PAGES
-            if pages != self._checkpoint_pages:
-                self.connection.execute(f"PRAGMA wal_autocheckpoint = {pages}")
-                self._checkpoint_pages = pages
-            self.connection.commit()
+            if copy_back or (large and self._copy_back_at_s == math.inf):
+                self.connection.execute(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES if copy_back else 0}")
+                self._copy_back_at_s = math.inf if copy_back else began_s + COPY_BACK_S
+            if aside and (large or copy_back) and not self.failure:
+                writer = ThreadPoolExecutor(1)
+                self._aside = writer.submit(self._write_out, copy_back)
+                writer.shutdown(wait=False)
+                return False
+            self._write_out(copy_back)
         except sqlite3.DatabaseError as error:
             self._fail(error)
             self._shed()
@@ -101,7 +121,25 @@ class Database:
         self._waiting, self.waiting_bytes, self.failure = [], 0, None
         return True
 
+    def _write_out(self, copy_back: bool) -> None:
+        self._connection.commit()
+        if copy_back:
+            with suppress(sqlite3.DatabaseError):  # the log still holds it all
+                self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+
+    def _settle(self) -> None:
+        if (aside := self._aside) is None:
+            return
+        self._aside = None
+        try:
+            aside.result()
+        except sqlite3.DatabaseError as error:
+            self._fail(error)
+        else:
+            self._waiting, self.waiting_bytes = [], 0
+
     def close(self) -> None:
+        self._settle()
         self._retry_at_s = -math.inf
         if self.commit() and not self.read_only:
             # A finished archive is one file, which can be read anywhere. A reader prevents this, harmlessly.

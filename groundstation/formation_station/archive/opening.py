@@ -34,7 +34,7 @@ def create(path: Path | None) -> sqlite3.Connection:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(exist_ok=False)
             undo.callback(path.unlink)
-        connection = sqlite3.connect(path or ":memory:", timeout=LOCK_WAIT_S)
+        connection = sqlite3.connect(path or ":memory:", timeout=LOCK_WAIT_S, check_same_thread=False)
         undo.callback(connection.close)
         connection.executescript(
             f"PRAGMA page_size = 8192; {_FOR_WRITING} BEGIN; PRAGMA application_id = {schema.APPLICATION_ID};"
@@ -97,7 +97,9 @@ def _connect(path: Path, mode: str, undo: ExitStack) -> sqlite3.Connection:
     """Only SQLite opens a sound file: under POSIX, any other close drops this process's locks on it."""
     if not path.is_file() or path.stat().st_size < _SMALLEST_BYTES:
         _refuse_unless_sqlite(path)
-    connection = sqlite3.connect(f"{_uri(path)}?{mode}", uri=True, timeout=LOCK_WAIT_S)
+    connection = sqlite3.connect(
+        f"{_uri(path)}?{mode}", uri=True, timeout=LOCK_WAIT_S, check_same_thread=False
+    )
     undo.callback(connection.close)
     try:
         connection.executescript("PRAGMA trusted_schema = OFF; SELECT count(*) FROM sqlite_schema;")

@@ -77,10 +77,10 @@ class Archive:
     def until_s(self) -> float:
         return self.samples.until_s
 
-    def commit(self) -> bool:
-        """Whether everything is on disk."""
+    def commit(self, *, aside: bool = False) -> bool:
+        """Whether everything is on disk. With `aside`, another thread writes it if it is large."""
         self.before_commit()
-        if done := self.database.commit():
+        if done := self.database.commit(aside=aside):
             self.samples.saved()
         return done
 

@@ -236,6 +236,6 @@ class Session:
         )
         if self._recording:
             self.alarm_board.update(alarms(self))
-        self.archive.commit()
+        self.archive.commit(aside=True)
         self.journal.mind_the_archive()
         return self._changes.collect()

@@ -79,10 +79,12 @@ class Context(QObject):
         if self._session is None or len(self._session.cluster.names) <= LARGE_CLUSTER:
             self.poll()
             return
+        if self._session.archive.database.busy:
+            return
         if not self._untold:
             began_s = time.thread_time()
             self._untold = self._session.poll()
-            if time.thread_time() - began_s > LONG_POLL_S:
+            if time.thread_time() - began_s > LONG_POLL_S or self._session.archive.database.busy:
                 return
         self._tell()
         if self._untold_lately:

@@ -9,6 +9,7 @@ from formation_core.planning.proposal import recommended
 from formation_core.safety.verdict import Check, Verdict
 from formation_station.ops.alarms.causes import alarms
 from formation_station.ops.plans.flight import FlightState
+from formation_station.ops.recovery import sequel
 from formation_station.ops.recovery.abort import FRESH_S
 from formation_station.ops.refusal import RefusedError
 from formation_station.ops.signing import Terms
@@ -63,6 +64,19 @@ def test_one_decision_stops_and_parks_even_with_a_second_approver_required(sessi
     assert session.host.cluster.min_separation_m > 50
     expected_m, _ = park.prediction.at(session.cluster.t_s)
     np.testing.assert_allclose(session.cluster.positions_now(), expected_m, atol=1)
+
+
+def test_a_plan_that_is_slow_to_file_is_filed_once_and_then_sent(session, monkeypatch):
+    monkeypatch.setattr(sequel, "SLOW_TO_FILE", 0)
+    under_way(session)
+    park = preview(session)["park"]
+    session.abort.choose("park")
+    session.poll()
+    session.poll()
+    flight = session.approval.flight
+    assert (flight.number, flight.state, flight.plan) == (2, "flying", park.proposal.plan)
+    decisions = [each.decision for each in session.history.decisions() if each.plan != 1]
+    assert decisions[:3] == ["proposed", "signed", "approved"]
 
 
 def test_a_stop_does_not_wait_for_the_preview(session):

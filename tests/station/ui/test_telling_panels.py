@@ -14,6 +14,7 @@ def session_of(count, *changes):
     return SimpleNamespace(
         cluster=SimpleNamespace(names=[f"Sat-{place}" for place in range(count)]),
         poll=lambda: waiting.pop(0) if waiting else Change.NONE,
+        archive=SimpleNamespace(database=SimpleNamespace(busy=False)),
         close=lambda: None,
     )
 

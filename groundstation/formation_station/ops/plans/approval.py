@@ -23,6 +23,7 @@ from formation_station.ops.work.jobs import Runner
 
 PROPOSE = "formation_core.planning.propose:propose"
 OPERATOR_ASKED = "the operator asked"
+SEQUEL_INSTEAD = "The plan that follows the abort has taken its place."
 NO_PROPOSAL = "There is no proposal."
 NO_TELEMETRY = "No telemetry is coming from the cluster."
 SAFE_MODE = "The cluster is in safe mode, and flies no plan. Leave it first: click Safe mode in the top bar."
@@ -216,11 +217,16 @@ class Approval:
         name, reason = signing.tidy(name or self.operator), signing.tidy(reason or "") if overrides else ""
         return Signature(name, t_s, expires_s, signing.digest(proposal), overrides, reason)
 
-    def release_signed(self, proposal: Proposal, signature: Signature) -> str | None:
+    def file_sequel(self, proposal: Proposal) -> int:
+        """Puts what follows an abort on record, and returns its number."""
+        self.withdraw(SEQUEL_INSTEAD)
+        return self._log.proposed(proposal)
+
+    def release_signed(self, number: int, proposal: Proposal, signature: Signature) -> str | None:
         """What follows an abort, on one signature. If that is void, it stays open and this says why."""
-        self.withdraw("The plan that follows the abort has taken its place.")
+        self.withdraw(SEQUEL_INSTEAD)
         self.request = proposal.request
-        self.proposal, self.number = proposal, self._log.proposed(proposal)
+        self.proposal, self.number = proposal, number
         self.signatures = [signature]
         self._log.signed(self.number, signature)
         if not self._cluster.link_up:

@@ -16,6 +16,8 @@ from formation_station.ops.plans.flight import Flight
 from formation_station.ops.standing.organization import Organization
 from formation_station.ops.uplink.ledger import Ledger
 
+SLOW_TO_FILE = 40  # spacecraft; a larger plan is sent in the next turn, so that the window does not stall
+
 
 @dataclass(eq=False)
 class Sequel:
@@ -27,6 +29,7 @@ class Sequel:
     stop: tuple[str, str] | None = None  # the detail and cause of a stop that waits for the next pass
     rolled_from: Hierarchy | None = None
     frame_command: int | None = None
+    number: int | None = None  # once it is on record
 
 
 def after_hand_over(cluster: KnownCluster, proposal: Proposal) -> Snapshot:
@@ -99,9 +102,16 @@ class SequelSender:
         elif sequel.frame_command is None:
             sequel.frame_command = self._ledger.send(None, "Report now", ReportNow)
         elif self._ledger.frame_followed(sequel.frame_command, cluster.frame_s):
-            self._end(sequel, self._approval.release_signed(sequel.proposal, sequel.signature))
+            self._release(sequel)
         elif late or self._ledger.record(sequel.frame_command).reason:
             self._end(sequel, "The cluster did not report its state.")
+
+    def _release(self, sequel: Sequel) -> None:
+        if sequel.number is None:
+            sequel.number = self._approval.file_sequel(sequel.proposal)
+            if len(self._cluster.names) > SLOW_TO_FILE:
+                return
+        self._end(sequel, self._approval.release_signed(sequel.number, sequel.proposal, sequel.signature))
 
     def _hand_over(self, sequel: Sequel, team: str) -> str | None:
         """Sends the next rollover once the last has been confirmed, or says why it cannot."""

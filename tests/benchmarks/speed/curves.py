@@ -13,6 +13,7 @@ import numpy as np
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from formation_station.ops.changes import Change
 from formation_station.ops.telemetry.channels import HILL_CHANNELS
 from formation_station.studies.headless import open_headless
 from formation_station.ui.context import Context
@@ -32,7 +33,7 @@ def filled_session(path, points):
             session.archive.samples.add(key, times_s[:, 0], 200 * places + swing + times_s / points)
         session.archive.commit()
     session.cluster.t_s = 60.0 * points
-    session.poll = lambda: None  # the simulator's own clock still stands at 0
+    session.poll = lambda: Change.NONE  # the simulator's own clock still stands at 0
     return session
 
 

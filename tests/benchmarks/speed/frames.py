@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from formation_core.astro.constants import DAY_S
+from formation_station.ops.changes import Change
 from formation_station.studies.headless import open_headless
 from formation_station.ui.context import Context
 from formation_station.ui.view3d.panel import ViewPanel
@@ -50,13 +51,14 @@ def compare(session, empty, most):
     """Every layer is on, and the cluster flies on between frames, so that no frame is like the last."""
     context = Context()
     context.replace_session(session)
-    session.poll = lambda: None  # only the view is timed
+    session.poll = lambda: Change.NONE  # only the view is timed
     _KEPT.extend((empty, context, panel := ViewPanel(context)))
     panel.stage.setFixedSize(1600, 900)
     canvas = panel.findChild(QOpenGLWidget)
     sides = ((panel, canvas, panel.redraw, session.tick), (empty, empty, empty.update))
     times_s = [[frame_s(*side) for side in sides] for _ in range(ROUNDS)]
     count, drawn = len(session.cluster.names), len(panel.stage.frame.scene.crafts)
+    context.replace_session(None)  # or its timer would run on into the later rows
     medians_s = map(statistics.median, zip(*times_s, strict=True))
     return Row(f"A 3-D frame, {count}", "An empty view", *medians_s, most, sound=drawn == count)
 

@@ -14,6 +14,7 @@ from formation_core.formation.goals import Request
 from formation_station.ops.plans.flight import FlightState
 from formation_station.ui.app import application, finish_building, first_window
 from tests.benchmarks.speed.closed_loop import helix_in_teams
+from tests.benchmarks.speed.timing import no_slot_errors
 
 READING_S, TURNS = 1.0, 5
 AHEAD = {"spacecraft": "sc15", "roe_dlambda_m": 4000, "roe_dey_m": 50, "roe_diy_m": 50}
@@ -82,6 +83,7 @@ class Flight:
         print(json.dumps({"day": day, **figures}), flush=True)
 
 
+@no_slot_errors()
 def fly(days):
     window = first_window(application())
     try:

@@ -2,6 +2,7 @@
 
 import os
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass
 from unittest.mock import patch
 
@@ -54,6 +55,16 @@ def new_user(folder):
     """Within it, none of this user's preferences or archives is touched."""
     homes = ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME")
     return patch.dict(os.environ, dict.fromkeys(homes, folder))
+
+
+@contextmanager
+def no_slot_errors():
+    """Qt prints an error in a slot and goes on, so broken work would be timed as if it were done."""
+    errors = []
+    with patch("sys.excepthook", lambda _kind, error, _trace: errors.append(error)):
+        yield
+    if errors:
+        raise RuntimeError(f"{len(errors)} errors in the window, so its figures do not count") from errors[0]
 
 
 def timed(work, repeats=1):

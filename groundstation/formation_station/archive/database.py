@@ -139,7 +139,6 @@ class Database:
             self._waiting, self.waiting_bytes = [], 0
 
     def close(self) -> None:
-        self._settle()
         self._retry_at_s = -math.inf
         if self.commit() and not self.read_only:
             # A finished archive is one file, which can be read anywhere. A reader prevents this, harmlessly.
